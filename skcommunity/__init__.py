@@ -1,0 +1,43 @@
+"""Community detection as scikit-learn estimators and a networkx backend."""
+
+# Every ``import networkx`` runs this file to read the backend's metadata, so
+# names load on first use and nothing heavy may be imported here.
+from importlib import import_module as _import_module
+
+__version__ = "0.1.0"
+
+_MODULE_OF = {
+    "Adjacency": "_adjacency",
+    "BlockModel": "_inference.block_model",
+    "CondonKarp": "_planted.condon_karp",
+    "ExactRecovery": "_planted.exact_recovery",
+    "FunctionClusterer": "_divide.function_clusterer",
+    "GALE": "_divide.gale",
+    "IsingSwap": "_partition.ising_swap",
+    "Leiden": "_modularity.leiden",
+    "Louvain": "_modularity.louvain",
+    "LouvainSwap": "_modularity.louvain_swap",
+    "MeanField": "_inference.mean_field",
+    "PACE": "_divide.pace",
+    "ProfileLikelihood": "_inference.profile_likelihood",
+    "SDP": "_inference.sdp",
+    "ShamirTsur": "_planted.shamir_tsur",
+    "Spectral": "_inference.spectral",
+    "read_graph": "_io",
+    "to_adjacency": "_adjacency",
+}
+_SUBMODULES = ("datasets", "metrics", "model_selection", "plot", "sampling")
+
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> object:
+    if name in _SUBMODULES:
+        return _import_module(f"{__name__}.{name}")
+    if name in _MODULE_OF:
+        return getattr(_import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBMODULES, "__version__"]

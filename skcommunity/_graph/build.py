@@ -1,0 +1,173 @@
+"""Build a checked, canonical graph from arrays that may be neither."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from skcommunity._graph import kernels
+from skcommunity._graph.graph import Graph, compact, row_chunks
+from skcommunity._graph.weights import as_weights
+from skcommunity._runtime import SERIAL, Threads
+
+MAX_NODES = 2**30 - 1  # Louvain needs two 32-bit community numbers a node.
+
+
+def from_edges(
+    n_nodes: int,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    weights: Any = None,
+    *,
+    directed: bool | None,
+    names: np.ndarray | None = None,
+) -> Graph:
+    """Build a graph from the numbers of each edge's ends; parallel edges add.
+
+    An undirected edge is listed once. With ``directed=None`` the edges are the
+    entries of a matrix, which is directed unless it is symmetric.
+    """
+    _check_node_count(n_nodes)
+    check_node_numbers(sources, n_nodes)
+    check_node_numbers(targets, n_nodes)
+    if len(sources) != len(targets):
+        raise ValueError(f"Got {len(sources)} sources but {len(targets)} targets.")
+
+    def edge_at(e: int) -> tuple[Any, Any]:
+        return _named(names, sources[e], targets[e])
+
+    values = _checked_weights(weights, len(targets), edge_at)
+    edges = Graph(np.array([0, len(targets)]), targets, values, bool(directed))
+    rows = Graph(edges.indptr, sources).indices
+    both_ways = directed is False
+
+    indptr = np.zeros(n_nodes + 1, np.int64)
+    kernels.count_values(rows, indptr[1:])
+    if both_ways:
+        kernels.count_values(edges.indices, indptr[1:])
+        np.subtract.at(indptr[1:], rows[rows == edges.indices], 1)
+    np.cumsum(indptr, out=indptr)
+    entries = edges.empty_entries(indptr[-1])
+    kernels.scatter_edges(edges.csr, rows, both_ways, indptr.copy(), *entries)
+    graph = edges.with_entries(indptr, *entries, names)
+    return _canonical(graph, directed, _rounding_of(weights), SERIAL)
+
+
+def from_csr(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: Any = None,
+    *,
+    directed: bool | None,
+    names: np.ndarray | None = None,
+    threads: Threads = SERIAL,
+) -> Graph:
+    """Build a graph from compressed rows, copying only what is not canonical.
+
+    ``directed=False`` promises a symmetric matrix, and ``None`` finds out.
+    """
+    n_nodes = len(indptr) - 1
+    _check_node_count(n_nodes)
+    if indptr[0] != 0 or indptr[-1] > len(indices) or (indptr[1:] < indptr[:-1]).any():
+        raise ValueError(
+            "The sparse matrix is corrupt: its indptr must rise from 0 to the "
+            "number of stored entries."
+        )
+    indices = indices[: indptr[-1]]
+    check_node_numbers(indices, n_nodes)
+
+    def edge_at(e: int) -> tuple[Any, Any]:
+        return _named(names, np.searchsorted(indptr, e, "right") - 1, indices[e])
+
+    values = _checked_weights(weights, len(indices), edge_at)
+    graph = Graph(indptr, indices, values, bool(directed), names)
+    return _canonical(graph, directed, _rounding_of(weights), threads)
+
+
+def check_node_numbers(numbers: np.ndarray, n_nodes: int) -> None:
+    """Refuse numbers outside ``0..n_nodes-1``, which kernels would follow blindly."""
+    if numbers.dtype.kind not in "iu":
+        raise ValueError(f"Node indices must be integers, not {numbers.dtype}.")
+    # Read as unsigned, negative numbers are huge, so one pass finds both faults.
+    unsigned = numbers.view(numbers.dtype.str.replace("i", "u"))
+    if len(numbers) and unsigned.max() >= n_nodes:
+        raise ValueError(
+            f"The node index {numbers[unsigned.argmax()]} lies outside a graph of "
+            f"{n_nodes} nodes."
+        )
+
+
+def _check_node_count(n_nodes: int) -> None:
+    if n_nodes > MAX_NODES:
+        raise ValueError(
+            f"The graph has {n_nodes:,} nodes; the limit is {MAX_NODES:,}."
+        )
+
+
+def _checked_weights(weights: Any, n_entries: int, edge_at: Any) -> np.ndarray | float:
+    if weights is None:
+        return 1.0
+    if len(weights) < n_entries:
+        raise ValueError(f"Got {len(weights)} weights for {n_entries} edges.")
+    if len(weights) > n_entries:
+        weights = weights[:n_entries]
+    return as_weights(weights, edge_at)
+
+
+def _named(names: np.ndarray | None, u: Any, v: Any) -> tuple[Any, Any]:
+    return (u, v) if names is None else (names[u], names[v])
+
+
+def _rounding_of(weights: Any) -> float:
+    """Return the relative error that arithmetic may have left in ``weights``."""
+    return 1e-5 if getattr(weights, "dtype", None) == np.float32 else 1e-10
+
+
+def _canonical(
+    graph: Graph, directed: bool | None, rounding: float, threads: Threads
+) -> Graph:
+    ordered, symmetric = _scan(graph, threads)
+    if not ordered:
+        graph = graph.transposed()
+        if directed is not False and not symmetric:
+            graph = graph.transposed()
+        ordered, symmetric = _scan(graph, threads)
+
+    lightest = graph.weights.min() if graph.weighted else graph.mean_weight
+    if not ordered or lightest == 0:
+        matrix = graph.to_scipy(copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        graph = _from_scipy(matrix, graph.directed, graph.names)
+        _, symmetric = _scan(graph, threads)
+
+    if directed is not None or symmetric:
+        return graph
+    return _directed_unless_rounding(graph, rounding)
+
+
+def _scan(graph: Graph, threads: Threads) -> tuple[bool, bool]:
+    """Return whether the rows rise strictly and whether the matrix is symmetric."""
+    scans = threads.map(
+        lambda rows: kernels.scan_rows(graph.csr, *rows), row_chunks(graph.indptr)
+    )
+    n_unordered, fingerprint = map(sum, zip(*scans, strict=True))
+    return n_unordered == 0, fingerprint % 2**64 == 0
+
+
+def _directed_unless_rounding(graph: Graph, rounding: float) -> Graph:
+    if graph.weighted:
+        matrix = graph.to_scipy()
+        mean = (matrix + matrix.T) / 2
+        excess = abs(matrix - mean) - rounding * mean
+        # The absolute term forgives a 1e-17 that faces an exact zero.
+        if excess.max() <= 1e-14 * graph.weights.max():
+            mean.sort_indices()
+            return _from_scipy(mean, False, graph.names)
+    return Graph(*graph.csr, True, graph.names)
+
+
+def _from_scipy(
+    matrix: sparse.csr_array, directed: bool, names: np.ndarray | None
+) -> Graph:
+    return Graph(matrix.indptr, matrix.indices, compact(matrix.data), directed, names)

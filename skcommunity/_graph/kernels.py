@@ -1,0 +1,145 @@
+"""Compiled passes that check and rearrange compressed sparse rows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import typeof_impl
+
+from skcommunity._runtime import kernel, mix_bits
+
+
+class CSR(NamedTuple):
+    """A graph as kernels take it.
+
+    Node ``u`` links to ``indices[e]`` with ``weights[e]``, for ``e`` from
+    ``indptr[u]`` up to ``indptr[u + 1]``. Where all weights are equal,
+    ``weights`` is one number repeated with stride 0, and takes no memory.
+    """
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+
+
+_CSR_TYPE = types.NamedTuple(
+    [
+        types.Array(types.int64, 1, "C", readonly=True),
+        types.Array(types.int32, 1, "C", readonly=True),
+        types.Array(types.float64, 1, "A", readonly=True),
+    ],
+    CSR,
+)
+
+
+@typeof_impl.register(CSR)
+def _one_type_for_every_csr(value: CSR, context: Any) -> Any:
+    # Otherwise strides and write flags would each compile every kernel again.
+    return _CSR_TYPE
+
+
+@kernel
+def scan_rows(graph: CSR, start: int, stop: int) -> tuple[int, int]:
+    """Count entries out of order, and fingerprint the asymmetry of some rows.
+
+    An entry adds its hash above the diagonal and subtracts it below, so a
+    symmetric matrix sums to 0 modulo 2**64 without a single random access.
+    """
+    indptr, indices, weights = graph
+    weighted = weights.strides[0] != 0
+    n_unordered = 0
+    fingerprint = np.uint64(0)
+    for u in range(start, stop):
+        previous = -1
+        for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+            v = indices[e]
+            n_unordered += v <= previous
+            previous = v
+            bits = mix_bits(min(u, v) << 32 | max(u, v))
+            if weighted:
+                bits = mix_bits(bits ^ np.float64(weights[e]).view(np.uint64))
+            fingerprint += bits * np.uint64(int(u < v) - int(u > v))
+    return n_unordered, int(np.int64(fingerprint))
+
+
+@kernel
+def sum_rows(
+    graph: CSR, start: int, stop: int, sums: np.ndarray, loops: np.ndarray
+) -> None:
+    """Write the total weight and the diagonal entry of some rows."""
+    indptr, indices, weights = graph
+    for u in range(start, stop):
+        total = loop = 0.0
+        for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+            total += weights[e]
+            if indices[e] == u:
+                loop = weights[e]
+        sums[u] = total
+        loops[u] = loop
+
+
+@kernel
+def scatter_edges(
+    edges: CSR,
+    sources: np.ndarray,
+    both_ways: bool,
+    cursor: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Write each edge at its row's ``cursor``; ``weights`` may be empty."""
+    for e in range(len(sources)):
+        u, v = sources[e], edges.indices[e]
+        for _ in range(2 if both_ways and u != v else 1):
+            indices[cursor[u]] = v
+            if len(weights):
+                weights[cursor[u]] = edges.weights[e]
+            cursor[u] += 1
+            u, v = v, u
+
+
+@kernel
+def scatter_transposed(
+    graph: CSR,
+    start: int,
+    stop: int,
+    cursor: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Write some rows as columns, each at its ``cursor``; ``weights`` may be empty."""
+    for u in range(start, stop):
+        for e in range(graph.indptr[u], graph.indptr[u + 1]):
+            v = graph.indices[e]
+            indices[cursor[v]] = u
+            if len(weights):
+                weights[cursor[v]] = graph.weights[e]
+            cursor[v] += 1
+
+
+@kernel
+def count_values(values: np.ndarray, counts: np.ndarray) -> None:
+    """Add to ``counts`` as ``numpy.bincount`` would, without its 64-bit copy."""
+    for value in values:
+        counts[value] += 1
+
+
+@kernel
+def induce(
+    graph: CSR,
+    nodes: np.ndarray,
+    position: np.ndarray,
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    weights: np.ndarray,
+) -> None:
+    """Write the links of ``nodes`` to those with a ``position`` of 0 or more."""
+    size = 0
+    for row, u in enumerate(nodes):
+        for e in range(graph.indptr[u], graph.indptr[u + 1]):
+            # Written before it is known to be wanted: a branch here mispredicts.
+            indices[size] = position[graph.indices[e]]
+            if len(weights):
+                weights[size] = graph.weights[e]
+            size += indices[size] >= 0
+        indptr[row + 1] = size

@@ -1,0 +1,83 @@
+"""Convert between the ways to say which node is in which community."""
+
+from collections.abc import Mapping, Set
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skcommunity._graph.quotient import group_nodes
+
+
+def as_labels(partition: Any, nodes: np.ndarray, name: str = "labels") -> np.ndarray:
+    """Return a new int32 array of labels ``0..k-1``, one for each of ``nodes``.
+
+    ``partition`` is a label for each node in order, a mapping from node to
+    label, sets of nodes, or an igraph clustering. Numeric labels keep their
+    order; others are numbered as they first appear.
+    """
+    partition = getattr(partition, "membership", partition)
+    if isinstance(partition, pd.Series) and pd.Index(nodes).isin(partition.index).all():
+        partition = partition.to_dict()
+    if not isinstance(partition, Mapping | np.ndarray):
+        try:
+            partition = list(partition)
+        except TypeError:
+            raise TypeError(
+                f"{name} must be labels, a mapping from node to label or sets of "
+                f"nodes; got {partition!r}."
+            ) from None
+        if partition and isinstance(partition[0], Set | list):
+            partition = _label_of_each_member(partition, name)
+    if isinstance(partition, Mapping):
+        try:
+            partition = [partition[node] for node in nodes.tolist()]
+        except KeyError as error:
+            raise ValueError(f"{name} leaves out the node {error.args[0]!r}.") from None
+
+    labels = encode_labels(partition, name)
+    if len(labels) != len(nodes):
+        raise ValueError(f"{name} has {len(labels)} entries for {len(nodes)} nodes.")
+    return labels
+
+
+def encode_labels(values: Any, name: str = "labels") -> np.ndarray:
+    """Return labels of any hashable kind as a new int32 array of ``0..k-1``."""
+    if getattr(values, "ndim", 1) != 1:
+        raise ValueError(f"{name} must be one-dimensional, not {values.shape}.")
+    series = pd.Series(values).infer_objects()
+    labels, _ = pd.factorize(series, sort=series.dtype.kind in "biuf")
+    if len(labels) and labels.min() < 0:
+        raise ValueError(f"{name} has no value at position {labels.argmin()}.")
+    return labels.astype(np.int32)
+
+
+def _label_of_each_member(communities: list[Any], name: str) -> dict[Any, int]:
+    label_of: dict[Any, int] = {}
+    for label, community in enumerate(communities):
+        for node in community:
+            if label_of.setdefault(node, label) != label:
+                raise ValueError(f"{name} puts the node {node!r} in two communities.")
+    return label_of
+
+
+def number_by_size(labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Renumber communities from the largest; the earlier first node breaks ties.
+
+    Returns the new labels, and the old label of each new one.
+    """
+    groups = group_nodes(labels)
+    sizes = np.diff(groups.indptr)
+    used = np.flatnonzero(sizes)
+    order = used[np.lexsort((groups.members[groups.indptr[used]], -sizes[used]))]
+    rank = np.empty(len(sizes), np.int32)
+    rank[order] = np.arange(len(order), dtype=np.int32)
+    return rank.take(labels), order
+
+
+def label_sets(labels: np.ndarray, nodes: np.ndarray) -> list[set[Any]]:
+    """Return the set of ``nodes`` that has each label."""
+    groups = group_nodes(labels)
+    members = nodes[groups.members].tolist()
+    return [set(members[a:b]) for a, b in pairwise(groups.indptr.tolist())]

@@ -1,0 +1,141 @@
+"""Group nodes by label, and merge each group into one node."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from skcommunity._graph.graph import Graph, row_chunks
+from skcommunity._graph.kernels import CSR
+from skcommunity._runtime import SERIAL, Threads, kernel, prefetch
+
+
+class Groups(NamedTuple):
+    """The nodes with label ``c``, ascending: ``members[indptr[c]:indptr[c + 1]]``."""
+
+    labels: np.ndarray
+    indptr: np.ndarray
+    members: np.ndarray
+
+    def chunks(self, graph: Graph) -> tuple[list[tuple[int, int]], np.ndarray]:
+        """Cut the groups into runs of about equal work in ``graph``.
+
+        Also returns the number of stored entries that precede each group.
+        """
+        entries = np.zeros(len(self.indptr), np.int64)
+        _count_entries(graph.csr, self.labels, entries[1:])
+        np.cumsum(entries, out=entries)
+        return row_chunks(entries), entries
+
+
+def group_nodes(labels: np.ndarray, n_groups: int | None = None) -> Groups:
+    """Sort the nodes by their labels, which run from 0 and may leave gaps."""
+    labels = np.require(labels, np.int32, ["C", "W"])
+    if n_groups is None:
+        n_groups = int(labels.max(initial=-1)) + 1
+    indptr = np.zeros(n_groups + 2, np.int64)
+    members = np.empty(len(labels), np.int32)
+    _sort_by_label(labels, indptr, members)
+    return Groups(labels, indptr[:-1], members)
+
+
+def aggregate(
+    graph: Graph,
+    labels: np.ndarray,
+    n_groups: int | None = None,
+    *,
+    threads: Threads = SERIAL,
+    sort: bool = True,
+) -> Graph:
+    """Return the graph of the groups, whose inner edges become self-loops.
+
+    Degrees add up and modularity is preserved. ``sort=False`` saves time and
+    leaves each row in an arbitrary, but repeatable, order.
+    """
+    groups = group_nodes(labels, n_groups)
+    n_groups = len(groups.indptr) - 1
+    chunks, entries = groups.chunks(graph)
+    indptr = np.zeros(n_groups + 1, np.int64)
+    spare_sums: list[np.ndarray] = []
+
+    def merge(chunk: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        start, stop = chunk
+        room = min(int(entries[stop] - entries[start]), (stop - start) * n_groups) + 1
+        rows = indptr[1:], np.empty(room, np.int32), np.empty(room)
+        try:
+            sums = spare_sums.pop()
+        except IndexError:
+            sums = np.zeros(n_groups)
+        size = _merge_rows(graph.csr, graph.directed, groups, start, stop, sums, rows)
+        spare_sums.append(sums)
+        return rows[1][:size].copy(), rows[2][:size].copy()
+
+    indices, weights = map(
+        np.concatenate, zip(*threads.map(merge, chunks), strict=True)
+    )
+    merged = Graph(np.cumsum(indptr), indices, weights, graph.directed)
+    if sort:
+        merged = merged.transposed()
+    return merged.transposed() if sort and graph.directed else merged
+
+
+@kernel
+def _sort_by_label(labels: np.ndarray, indptr: np.ndarray, members: np.ndarray) -> None:
+    for label in labels:
+        indptr[label + 2] += 1
+    for group in range(2, len(indptr)):
+        indptr[group] += indptr[group - 1]
+    for u, label in enumerate(labels):
+        members[indptr[label + 1]] = u
+        indptr[label + 1] += 1
+
+
+@kernel
+def _count_entries(graph: CSR, labels: np.ndarray, counts: np.ndarray) -> None:
+    for u, label in enumerate(labels):
+        counts[label] += graph.indptr[u + 1] - graph.indptr[u]
+
+
+@kernel
+def _merge_rows(
+    graph: CSR,
+    directed: bool,
+    groups: Groups,
+    start: int,
+    stop: int,
+    sums: np.ndarray,
+    rows: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> int:
+    """Write the lengths, indices and weights of some groups' ``rows``.
+
+    ``sums`` is all zeros before and after. Returns the number of entries.
+    """
+    indptr, indices, weights = graph
+    labels, first_member, members = groups
+    lengths, merged_indices, merged_weights = rows
+    last = len(members) - 1
+    size = np.uint64(0)
+    for group in range(start, stop):
+        row_start = size
+        loops = 0.0
+        for i in range(first_member[group], first_member[group + 1]):
+            prefetch(indptr, members[min(i + 8, last)])
+            ahead = indptr[members[min(i + 4, last)]]
+            prefetch(indices, ahead)
+            prefetch(indices, ahead + 16)
+            prefetch(weights, ahead)
+            u = members[i]
+            for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+                v = indices[e]
+                other = np.uint32(labels[np.uint32(v)])
+                merged_indices[size] = other
+                size += np.uint64(sums[other] == 0)
+                sums[other] += weights[e]
+                if v == u:
+                    loops += weights[e]
+        if not directed:  # Inner edges were met from both ends, and loops once.
+            sums[group] = (sums[group] + loops) / 2
+        for entry in range(row_start, size):
+            merged_weights[entry] = sums[np.uint32(merged_indices[entry])]
+            sums[np.uint32(merged_indices[entry])] = 0
+        lengths[group] = size - row_start
+    return int(size)
