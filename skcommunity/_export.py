@@ -1,0 +1,89 @@
+"""Hand graphs and labels back to networkx and igraph."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from skcommunity._graph import Graph, as_graph, is_igraph
+from skcommunity._graph.from_igraph import vertex_names
+
+
+def to_networkx(graph: Graph) -> nx.Graph:
+    """Return a networkx graph with the same nodes and a ``weight`` on each edge."""
+    result = nx.DiGraph() if graph.directed else nx.Graph()
+    nodes = graph.nodes
+    sources, targets, weights = _edges(graph)
+    result.add_nodes_from((node, {}) for node in nodes.tolist())
+    ends = nodes[sources].tolist(), nodes[targets].tolist()
+    result.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
+    return result
+
+
+def to_igraph(graph: Graph) -> Any:
+    """Return an igraph graph with a ``weight`` on each edge, and any node names."""
+    sources, targets, weights = _edges(graph)
+    return _igraph().Graph(
+        n=graph.n_nodes,
+        edges=list(zip(sources.tolist(), targets.tolist(), strict=True)),
+        directed=graph.directed,
+        vertex_attrs={} if graph.names is None else {"name": graph.names.tolist()},
+        edge_attrs={"weight": weights.tolist()},
+    )
+
+
+def annotate(graph: Any, name: str, nodes: np.ndarray, labels: np.ndarray) -> None:
+    """Write ``labels`` as a node attribute, or nothing if the nodes differ."""
+    if is_igraph(graph):
+        graph.vs[name] = _labels_of(_igraph_nodes(graph), nodes, labels)
+    elif isinstance(graph, nx.Graph):
+        values = _labels_of(list(graph), nodes, labels)
+        nx.set_node_attributes(graph, dict(zip(graph, values, strict=True)), name)
+    else:
+        raise TypeError(
+            f"Only networkx and igraph graphs can be annotated; got "
+            f"{type(graph).__name__}."
+        )
+
+
+def vertex_clustering(
+    graph: Any, weight: Hashable, nodes: np.ndarray, labels: np.ndarray
+) -> Any:
+    """Return an ``igraph.VertexClustering`` whose modularity uses ``weight``."""
+    if not is_igraph(graph):
+        graph, weight = to_igraph(as_graph(graph, weight)), "weight"
+    options = {}
+    if weight in graph.edge_attributes():
+        options["weights"] = [1 if w is None else w for w in graph.es[weight]]
+    membership = _labels_of(_igraph_nodes(graph), nodes, labels)
+    return _igraph().VertexClustering(graph, membership, modularity_params=options)
+
+
+def _edges(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rows = graph.rows()
+    once = slice(None) if graph.directed else rows <= graph.indices
+    return rows[once], graph.indices[once], graph.weights[once]
+
+
+def _igraph() -> Any:
+    try:
+        import igraph
+    except ImportError as error:
+        raise ImportError("This needs igraph: pip install igraph") from error
+    return igraph
+
+
+def _igraph_nodes(graph: Any) -> list[Any]:
+    names = vertex_names(graph)
+    return list(range(graph.vcount())) if names is None else names.tolist()
+
+
+def _labels_of(wanted: list[Any], nodes: np.ndarray, labels: np.ndarray) -> list[int]:
+    label_of = dict(zip(nodes.tolist(), labels.tolist(), strict=True))
+    try:
+        return [label_of[node] for node in wanted]
+    except KeyError as error:
+        raise ValueError(
+            f"The node {error.args[0]!r} was not in the fitted graph."
+        ) from None

@@ -1,0 +1,6 @@
+"""Measures of a partition: against known labels, or against the graph."""
+
+from skcommunity.metrics._agreement import misclustering_rate
+from skcommunity.metrics._objectives import cut_size, ising_energy, modularity
+
+__all__ = ["cut_size", "ising_energy", "misclustering_rate", "modularity"]

@@ -1,0 +1,113 @@
+"""The objectives that the estimators optimise."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from skcommunity._graph import Graph, aggregate, as_graph, as_labels
+from skcommunity._likelihood import modularity_of_blocks
+from skcommunity._parameters import check_parameters
+
+
+def modularity(
+    graph: Any, labels: Any, *, weight: Hashable = "weight", resolution: float = 1.0
+) -> float:
+    """Return the modularity of a partition, as networkx defines it.
+
+    This is the share of the weight that lies inside communities, less
+    ``resolution`` times the share expected from the degrees. Arcs are expected
+    from out-degrees to in-degrees.
+
+    Parameters
+    ----------
+    graph : graph
+        Anything that an estimator's ``fit`` takes.
+    labels : array-like of shape (n_nodes,), mapping or list of sets
+        A label for each node in order, a mapping from node to label, or the
+        communities as sets of nodes.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    resolution : float, default=1.0
+        Higher values favour smaller communities.
+
+    Returns
+    -------
+    modularity : float
+        At most 1, and 0 for a graph without edges.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity.metrics import modularity
+    >>> round(modularity(nx.barbell_graph(3, 0), [0, 0, 0, 1, 1, 1]), 4)
+    0.3571
+    """
+    check_parameters("modularity", {"resolution": resolution})
+    return modularity_of_blocks(_blocks(graph, labels, weight), resolution)
+
+
+def cut_size(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:
+    """Return the total weight of the edges between communities.
+
+    Parameters
+    ----------
+    graph : graph
+        Anything that an estimator's ``fit`` takes. Arcs count in both directions.
+    labels : array-like of shape (n_nodes,), mapping or list of sets
+        As for :func:`modularity`.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+
+    Returns
+    -------
+    cut : float
+        In the unit of the weights.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity.metrics import cut_size
+    >>> cut_size(nx.cycle_graph(6), [0, 0, 1, 1, 2, 2])
+    3.0
+    """
+    return _cut(_blocks(graph, labels, weight))
+
+
+def ising_energy(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:
+    """Return the weight between communities less the weight inside them.
+
+    For two communities with spins of +1 and -1, this is minus the sum over edges
+    of the product of the two spins. A self-loop lies inside its community.
+
+    Parameters
+    ----------
+    graph : graph
+        Anything that an estimator's ``fit`` takes. Arcs count in both directions.
+    labels : array-like of shape (n_nodes,), mapping or list of sets
+        As for :func:`modularity`.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+
+    Returns
+    -------
+    energy : float
+        Lower is better.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity.metrics import ising_energy
+    >>> ising_energy(nx.barbell_graph(3, 0), [0, 0, 0, 1, 1, 1])
+    -5.0
+    """
+    blocks = _blocks(graph, labels, weight)
+    return _cut(blocks) - float(blocks.loops.sum())
+
+
+def _blocks(graph: Any, labels: Any, weight: Hashable) -> Graph:
+    graph = as_graph(graph, weight)
+    return aggregate(graph, as_labels(labels, graph.nodes))
+
+
+def _cut(blocks: Graph) -> float:
+    between = float(blocks.weights[blocks.rows() != blocks.indices].sum())
+    return between if blocks.directed else between / 2
