@@ -1,0 +1,1 @@
+"""Measurements against peers; run a module with ``python -m benchmarks.NAME``."""

@@ -1,0 +1,58 @@
+"""Timing, tables and peers that several benchmarks share."""
+
+import os
+import platform
+import statistics
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.cluster import SpectralClustering
+
+
+def timed(function: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[float, Any]:
+    """Return the seconds that one call takes, and its result."""
+    start = time.perf_counter()
+    result = function(*args, **kwargs)
+    return time.perf_counter() - start, result
+
+
+def median_time(call: Callable[[int], Any], repeats: int) -> tuple[float, list[Any]]:
+    """Return the median seconds of ``call(seed)`` over some seeds, and the results."""
+    seconds, results = zip(*(timed(call, seed) for seed in range(repeats)), strict=True)
+    return statistics.median(seconds), list(results)
+
+
+def spectral_clustering(
+    adjacency: sparse.csr_array, n_clusters: int, seed: int, solver: str = "lobpcg"
+) -> np.ndarray:
+    """Return the labels of scikit-learn's SpectralClustering."""
+    model = SpectralClustering(
+        n_clusters, affinity="precomputed", eigen_solver=solver, random_state=seed
+    )
+    with warnings.catch_warnings(action="ignore"):
+        return model.fit_predict(adjacency)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence]) -> None:
+    """Print a Markdown table, each row as soon as it is measured."""
+    print(f"\n{title}\n")
+    print("| " + " | ".join(header) + " |")
+    print("|---" * len(header) + "|", flush=True)
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def hardware() -> str:
+    """Describe the machine, for the top of a report."""
+    processor = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists():
+        models = [
+            line for line in info.read_text().splitlines() if "model name" in line
+        ]
+        processor = models[0].partition(":")[2].strip() if models else processor
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"

@@ -1,0 +1,1 @@
+"""Estimators that cluster subgraphs with another clusterer and join the results."""

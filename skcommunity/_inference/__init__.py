@@ -1,0 +1,1 @@
+"""Estimators that fit a block model, or a relaxation of one."""

@@ -1,0 +1,1 @@
+"""Partitioning into parts of prescribed sizes."""

@@ -1,0 +1,1 @@
+"""Combinatorial estimators with guarantees on planted partitions."""

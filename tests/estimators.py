@@ -1,0 +1,49 @@
+"""Every estimator in the package, found by import so that none can be forgotten."""
+
+import inspect
+import pkgutil
+from importlib import import_module
+
+import networkx as nx
+
+import skcommunity
+from skcommunity._base import CommunityEstimator
+
+
+def _descendants(cls):
+    for child in cls.__subclasses__():
+        yield child
+        yield from _descendants(child)
+
+
+for _module in pkgutil.walk_packages(skcommunity.__path__, "skcommunity."):
+    if not _module.name.endswith("__main__"):
+        import_module(_module.name)
+
+ESTIMATORS = sorted(
+    {
+        cls
+        for cls in _descendants(CommunityEstimator)
+        if cls.__name__ in dir(skcommunity)
+    },
+    key=lambda cls: cls.__name__,
+)
+
+
+def by_louvain(graph):
+    return nx.community.louvain_communities(graph, seed=0)
+
+
+def takes(cls, parameter):
+    return parameter in inspect.signature(cls).parameters
+
+
+def having(parameter):
+    return [cls for cls in ESTIMATORS if takes(cls, parameter)]
+
+
+def make(cls, **parameters):
+    """Return a seeded instance with default parameters."""
+    if takes(cls, "func"):
+        parameters.setdefault("func", by_louvain)
+    return cls(**{"random_state": 0, **parameters})
