@@ -1,0 +1,85 @@
+"""The leading eigenvectors of a graph's matrices."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from skcommunity._graph import Graph
+from skcommunity._run import Run
+
+_DENSE_SIZE = 128
+_JITTER = 1e-7
+
+
+def leading_eigenvectors(
+    matrix: sparse.csr_array | np.ndarray | LinearOperator,
+    k: int,
+    run: Run,
+    tol: float = 1e-4,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the ``k`` largest eigenvalues of a symmetric matrix, and their vectors.
+
+    The largest comes first, and a matrix of fewer rows gives all that it has.
+    ``tol`` bounds each residual relative to its eigenvalue, so the wanted
+    eigenvalues should be about 1 or more.
+    """
+    size = matrix.shape[0]
+    k = min(k, size)
+    if size <= max(_DENSE_SIZE, 5 * k):
+        values, vectors = linalg.eigh(matrix @ np.eye(size), driver="evd")
+        return values[::-1][:k], vectors[:, ::-1][:, :k]
+
+    # If few eigenvalues are distinct, ARPACK runs out of directions and draws new
+    # ones from a random state that is not ours. Jitter makes them all distinct.
+    jitter = run.rng.uniform(0, _JITTER, size)
+
+    def multiply(vector: np.ndarray) -> np.ndarray:
+        run.threads.checkpoint()
+        return matrix @ vector + jitter * vector
+
+    operator = LinearOperator(matrix.shape, multiply, dtype=float)
+    start = run.rng.standard_normal(size)
+    values, vectors = eigsh(operator, k, which="LA", v0=start, tol=tol)
+    return values[::-1], vectors[:, ::-1]
+
+
+def embed(
+    graph: Graph,
+    matrix_of: Callable[[Graph], sparse.csr_array],
+    k: int,
+    run: Run,
+    tol: float = 1e-4,
+) -> np.ndarray:
+    """Return each node's coordinates in the ``k`` leading eigenvectors of a matrix.
+
+    They are exactly 0 for isolates and on components that the vectors miss,
+    where the solver leaves noise that scaling the rows would blow up.
+    """
+    embedding = np.zeros((graph.n_nodes, k))
+    linked = np.flatnonzero(graph.degrees)
+    if len(linked) == 0:
+        return embedding
+    matrix = matrix_of(
+        graph if len(linked) == graph.n_nodes else graph.subgraph(linked)
+    )
+    _, vectors = leading_eigenvectors(matrix, k, run, tol)
+    # Strong components are the same here, and need no transposed copy.
+    _, component = connected_components(matrix, connection="strong")
+    mass = np.bincount(component, np.einsum("ij,ij->i", vectors, vectors))
+    reached = mass > 0.01 * mass.max() / k
+    embedding[linked, : vectors.shape[1]] = vectors * reached[component, None]
+    return embedding
+
+
+def scale_symmetrically(
+    matrix: sparse.csr_array, diagonal: np.ndarray
+) -> sparse.csr_array:
+    """Divide each entry by the square roots of ``diagonal`` at its row and column."""
+    scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
+    data = scale[matrix.indices]
+    data *= np.repeat(scale, np.diff(matrix.indptr))
+    data *= matrix.data
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)

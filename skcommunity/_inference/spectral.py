@@ -1,0 +1,131 @@
+"""Spectral: k-means on the leading eigenvectors of a graph's matrix."""
+
+from collections.abc import Hashable
+from typing import ClassVar
+
+from scipy import sparse
+
+from skcommunity._base import CommunityEstimator
+from skcommunity._graph import Graph
+from skcommunity._inference.bethe import bethe_hessian
+from skcommunity._inference.eigen import embed, scale_symmetrically
+from skcommunity._inference.rounding import round_embedding
+from skcommunity._parameters import BOOLEAN, either, one_of, real
+from skcommunity._run import RandomStateLike, Run, Solution
+
+
+class Spectral(CommunityEstimator):
+    """Cluster the nodes by k-means on the leading eigenvectors of the graph.
+
+    The default is regularised spectral clustering [1]_, which stays accurate on
+    sparse graphs with uneven degrees. It looks for communities that are denser
+    inside than between. Isolates, and components too small to earn an
+    eigenvector, join the largest community. The two directions of a directed
+    graph are added.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        The number of communities, and of eigenvectors.
+    matrix : {"laplacian", "adjacency", "bethe"}, default="laplacian"
+        The normalised Laplacian, the adjacency matrix or the Bethe Hessian [2]_.
+    regularization : "auto" or float, default="auto"
+        What the Laplacian adds to each degree, in units of the mean edge weight.
+        "auto" is the mean degree and 0 turns it off. Other matrices ignore it.
+    normalize : bool, default=True
+        Whether to scale each node's coordinates to unit length, which keeps
+        k-means from grouping nodes by degree.
+    n_init : int, default=10
+        The number of k-means starts.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    random_state : int, RandomState, Generator or None, default=None
+        Pass an int for the same result every time.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        The community of each node, numbered from the largest.
+    nodes_ : ndarray of shape (n_nodes,)
+        The node that each label belongs to.
+    n_clusters_ : int
+        The number of communities.
+    modularity_ : float
+        The modularity of ``labels_``.
+    n_iter_ : int
+        The number of k-means rounds that led to ``labels_``.
+    regularization_ : float
+        What was added to each degree.
+
+    References
+    ----------
+    .. [1] T. Qin and K. Rohe, "Regularized Spectral Clustering under the
+       Degree-Corrected Stochastic Blockmodel", 2013.
+    .. [2] A. Saade, F. Krzakala and L. Zdeborová, "Spectral Clustering of Graphs
+       with the Bethe Hessian", 2014.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity import Spectral
+    >>> Spectral(2, random_state=0).fit(nx.barbell_graph(4, 0)).communities_
+    [{0, 1, 2, 3}, {4, 5, 6, 7}]
+    """
+
+    _rules: ClassVar = {
+        "matrix": one_of("laplacian", "adjacency", "bethe"),
+        "regularization": either(one_of("auto"), real(0)),
+        "normalize": BOOLEAN,
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        matrix: str = "laplacian",
+        regularization: str | float = "auto",
+        normalize: bool = True,
+        n_init: int = 10,
+        weight: Hashable = "weight",
+        random_state: RandomStateLike = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.matrix = matrix
+        self.regularization = regularization
+        self.normalize = normalize
+        self.n_init = n_init
+        self.weight = weight
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+        graph = graph.normalized()
+        self.regularization_ = self._regularization(graph)
+        embedding = embed(graph, self._matrix, self.n_clusters, run)
+        return round_embedding(
+            embedding,
+            self.n_clusters,
+            run,
+            normalize=self.normalize,
+            n_init=self.n_init,
+        )
+
+    def _regularization(self, graph: Graph) -> float:
+        if self.matrix != "laplacian":
+            return 0.0
+        if self.regularization == "auto":
+            return float(graph.degrees.mean())
+        return float(self.regularization)
+
+    def _matrix(self, graph: Graph) -> sparse.csr_array:
+        """Return the chosen matrix, shifted so that its top eigenvectors are wanted."""
+        if self.matrix == "adjacency":
+            return graph.to_scipy()
+        if self.matrix == "bethe":
+            diagonal, links = bethe_hessian(graph)
+            return links + sparse.diags_array(1 - diagonal, format="csr")
+        degrees = graph.degrees + self.regularization_
+        return scale_symmetrically(graph.to_scipy(), degrees)
