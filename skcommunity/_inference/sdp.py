@@ -1,0 +1,120 @@
+"""SDP: a semidefinite relaxation of modularity, rounded by k-means."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from skcommunity._base import CommunityEstimator
+from skcommunity._graph import Graph
+from skcommunity._inference.rounding import round_embedding
+from skcommunity._inference.sdp_solver import relax
+from skcommunity._likelihood import description_length_of
+from skcommunity._run import RandomStateLike, Run, Solution
+
+MAX_NODES = 10_000
+# Plain modularity would rather halve a dominant community than set a small one
+# apart, and too low a resolution merges communities.
+_RESOLUTIONS = 1.0, 0.65, 0.4
+
+
+class SDP(CommunityEstimator):
+    """Solve a semidefinite relaxation of modularity, and round it by k-means.
+
+    Each node gets a unit vector, and the inner product of two vectors stands for
+    whether their nodes share a community: 1 if so, and at the least
+    ``-1 / (n_clusters - 1)``. Maximising modularity over these products is a
+    convex problem. It is solved at three resolutions, and the labels with the
+    shortest description length are kept. Isolates join the largest community.
+    The two directions of a directed graph are added.
+
+    For more than two communities, time and memory grow as ``n_nodes ** 2``.
+    Graphs of over 10,000 nodes are refused: give this estimator as the ``base``
+    of :class:`PACE` or :class:`GALE` [1]_ for those.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        The number of communities.
+    max_iter : int, default=1000
+        The most steps of the solver at each resolution.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    random_state : int, RandomState, Generator or None, default=None
+        Pass an int for the same result every time.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        The community of each node, numbered from the largest.
+    nodes_ : ndarray of shape (n_nodes,)
+        The node that each label belongs to.
+    n_clusters_ : int
+        The number of communities.
+    modularity_ : float
+        The modularity of ``labels_``, at resolution 1.
+    n_iter_ : int
+        The number of solver steps that led to ``labels_``.
+
+    References
+    ----------
+    .. [1] S. S. Mukherjee, P. Sarkar and P. J. Bickel, "Two provably consistent
+       divide and conquer clustering algorithms for large networks", 2017.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity import SDP
+    >>> SDP(3, random_state=0).fit(nx.ring_of_cliques(3, 4)).communities_
+    [{0, 1, 2, 3}, {4, 5, 6, 7}, {8, 9, 10, 11}]
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        max_iter: int = 1000,
+        weight: Hashable = "weight",
+        random_state: RandomStateLike = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.max_iter = max_iter
+        self.weight = weight
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_size(self, n_nodes: int) -> None:
+        super()._check_size(n_nodes)
+        if n_nodes > MAX_NODES:
+            raise ValueError(
+                f"SDP takes at most {MAX_NODES:,} nodes, and the graph has "
+                f"{n_nodes:,}. Run it on subgraphs with PACE or GALE, as in "
+                f"PACE(base=SDP({self.n_clusters}))."
+            )
+
+    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+        graph = graph.normalized()
+        linked = np.flatnonzero(graph.degrees)
+        if self.n_clusters == 1 or len(linked) == 0:
+            return Solution(np.zeros(graph.n_nodes, np.int32))
+
+        core, solutions = graph.subgraph(linked), []
+        with run.progress(len(_RESOLUTIONS), "resolution") as bar:
+            for resolution in _RESOLUTIONS:
+                solutions.append(self._solve(core, resolution, run))
+                bar.update()
+        best = max(solutions, key=lambda solution: solution.score)
+        labels = np.full(graph.n_nodes, np.bincount(best.labels).argmax())
+        labels[linked] = best.labels
+        return best._replace(labels=labels)
+
+    def _solve(self, graph: Graph, resolution: float, run: Run) -> Solution:
+        vectors, _, n_iter, converged = relax(
+            graph, self.n_clusters, resolution, run, self.max_iter
+        )
+        quiet = Run(run.rng, run.threads)
+        labels = round_embedding(vectors, self.n_clusters, quiet, n_init=4).labels
+        length = description_length_of(graph, labels, degree_corrected=True)
+        return Solution(labels, n_iter, converged, -length)
