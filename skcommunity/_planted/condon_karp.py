@@ -1,0 +1,136 @@
+"""CondonKarp: duels build two unlike sets, and links to one of them cut the graph."""
+
+import math
+from collections.abc import Hashable
+from typing import ClassVar
+
+import numpy as np
+
+from skcommunity._base import CommunityEstimator
+from skcommunity._graph import Graph
+from skcommunity._likelihood import refine_labels
+from skcommunity._parameters import integer, one_of, optional
+from skcommunity._planted.cuts import Cut, by_variance, random_pairs, settle
+from skcommunity._planted.kernels import duel_in_turn
+from skcommunity._planted.recursion import divide
+from skcommunity._run import RandomStateLike, Run, Solution
+
+
+class CondonKarp(CommunityEstimator):
+    """Recover planted communities, and their number, by duels and cuts.
+
+    Random pairs of nodes duel: the one with more links to the left set than to
+    the right joins the left, and the other the right. The two sets come to favour
+    different communities, so the nodes are sorted by their links to the left and
+    cut in two, and each side is treated likewise [1]_. In a directed graph the
+    two directions are added.
+
+    ``split="gap", max_iter=1, refine=False`` is the published algorithm.
+
+    Parameters
+    ----------
+    n_clusters : int or None, default=None
+        The number of communities. By default, parts are split for as long as a
+        penalised likelihood supports it.
+    split : {"variance", "gap"}, default="variance"
+        Where to cut the sorted nodes: at the greatest variance between the two
+        sides, or at the largest gap, which suits only very clear communities.
+    refine : bool, default=True
+        Whether to end by moving nodes to their likeliest block until stable.
+    n_init : int, default=1
+        The number of starts for each split; the best supported one is kept.
+    max_iter : int, default=100
+        The most rounds for one split. The first ``ln(n_nodes)`` are rounds of
+        duels, and the later ones repeat the cut until it is stable.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    n_jobs : int or None, default=None
+        The number of threads for the starts and the parts; -1 uses all cores.
+        The result does not depend on it.
+    random_state : int, RandomState, Generator or None, default=None
+        Pass an int for the same result every time.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        The community of each node, numbered from the largest.
+    nodes_ : ndarray of shape (n_nodes,)
+        The node that each label belongs to.
+    n_clusters_ : int
+        The number of communities.
+    modularity_ : float
+        The modularity of ``labels_``.
+    n_iter_ : int
+        The most rounds that one of the splits took.
+
+    References
+    ----------
+    .. [1] A. Condon and R. M. Karp (2001), as given in section 1.2 of R. Shamir
+       and D. Tsur, "Improved Algorithms for the Random Cluster Graph Model".
+
+    Examples
+    --------
+    >>> from skcommunity import CondonKarp
+    >>> from skcommunity.datasets import make_sbm
+    >>> from skcommunity.metrics import misclustering_rate
+    >>> adjacency, truth = make_sbm([100, 100, 100], 0.5, 0.1, random_state=0)
+    >>> model = CondonKarp(random_state=0).fit(adjacency)
+    >>> model.n_clusters_, misclustering_rate(truth, model.labels_)
+    (3, 0.0)
+    """
+
+    _rules: ClassVar = {
+        "n_clusters": optional(integer(1)),
+        "split": one_of("variance", "gap"),
+    }
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        split: str = "variance",
+        refine: bool = True,
+        n_init: int = 1,
+        max_iter: int = 100,
+        weight: Hashable = "weight",
+        n_jobs: int | None = None,
+        random_state: RandomStateLike = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.split = split
+        self.refine = refine
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.weight = weight
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+        graph = graph.normalized()
+        found = divide(graph, self._bisect, self.n_clusters, self.n_init, run)
+        if self.refine:
+            found = found._replace(labels=refine_labels(graph, found.labels, run))
+        return found
+
+    def _bisect(self, graph: Graph, run: Run) -> Solution:
+        sides = np.zeros(graph.n_nodes, np.int8)
+        n_rounds = min(math.ceil(math.log(graph.n_nodes)), self.max_iter)
+        for number in run.rounds(n_rounds):
+            pairs = random_pairs(graph.n_nodes, run.rng)
+            if number == 1:
+                pairs = pairs[: math.ceil(graph.n_nodes / 4)]
+            duel_in_turn(graph.csr, sides, pairs)
+
+        rule = _by_gap if self.split == "gap" else by_variance
+        left = rule(Cut(graph, sides > 0))
+        return settle(graph, left, rule, run, n_rounds, self.max_iter)
+
+
+def _by_gap(cut: Cut) -> np.ndarray:
+    """Choose the nodes above the largest gap in the numbers of links."""
+    links = np.sort(cut.links)
+    return cut.links > links[np.diff(links).argmax()]

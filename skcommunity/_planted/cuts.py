@@ -1,0 +1,106 @@
+"""Cut a graph in two by each node's links to one side, until the cut is stable."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from skcommunity._graph import Graph
+from skcommunity._planted import kernels
+from skcommunity._planted.evidence import Pair, mean_square_weight
+from skcommunity._run import Run, Solution
+
+_N_BINS = 512
+# On noise a cut creeps on for hundreds of rounds. It counts as settled after
+# this many in which it did not improve by this factor.
+_PATIENCE = 5
+_IMPROVEMENT = 1.01
+
+
+class Cut:
+    """Some ``members`` of a graph, and each node's ``links`` to them."""
+
+    def __init__(self, graph: Graph, members: np.ndarray) -> None:
+        self.graph = graph
+        self.members = members
+        self.size = int(np.count_nonzero(members))
+        self.links = leans(graph, members.view(np.int8))
+
+    def pair(self, mean_square: float) -> Pair:
+        """Count the links among the members and the rest."""
+        degrees = self.graph.degrees
+        inside = (self.links * self.members).sum()
+        crossing = self.links.sum() + (degrees * self.members).sum() - 2 * inside
+        outside = degrees.sum() - inside - crossing
+        n_others = self.graph.n_nodes - self.size
+        return Pair(self.size, n_others, inside, outside, crossing / 2, mean_square)
+
+
+Rule: TypeAlias = Callable[[Cut], np.ndarray]
+"""Says which nodes belong among the members of a cut."""
+
+
+def leans(
+    graph: Graph, sides: np.ndarray, nodes: np.ndarray | None = None
+) -> np.ndarray:
+    """Return the links to side 1 less those to side -1, of some or all nodes."""
+    nodes = np.arange(graph.n_nodes) if nodes is None else nodes
+    return kernels.leans(graph.csr, sides, nodes)
+
+
+def random_pairs(n_nodes: int, rng: np.random.Generator) -> np.ndarray:
+    """Pair off the nodes, leaving one out if their number is odd."""
+    return rng.permutation(n_nodes)[n_nodes % 2 :].reshape(-1, 2)
+
+
+def settle(
+    graph: Graph, members: np.ndarray, rule: Rule, run: Run, n_iter: int, max_iter: int
+) -> Solution:
+    """Apply ``rule`` until nothing improves, after ``n_iter`` rounds of other work.
+
+    The solution's labels are the members, and its score is their evidence.
+    """
+    mean_square = mean_square_weight(graph)
+    moved = np.zeros(graph.n_nodes, bool)
+    best, deadline = 0.0, n_iter + _PATIENCE
+    while True:
+        run.threads.checkpoint()
+        cut = Cut(graph, members)
+        pair = cut.pair(mean_square)
+        if (quality := pair.gain() / pair.cost()) > best * _IMPROVEMENT:
+            best, deadline = quality, n_iter + _PATIENCE
+        wanted = rule(cut)
+        moving = wanted != members
+        collapses = wanted.all() or not wanted.any()
+        settled = collapses or not moving.any() or n_iter >= deadline
+        if settled or n_iter >= max_iter:
+            return Solution(members, n_iter, bool(settled), float(pair.evidence()))
+
+        # Neighbours that move at once can trade places for ever, so a node that
+        # would undo its last move waits a round, half of the time.
+        returning = np.flatnonzero(moving & moved)
+        moving[returning] = run.rng.random(len(returning)) < 0.5
+        members, moved = members ^ moving, moving
+        n_iter += 1
+
+
+def by_variance(cut: Cut) -> np.ndarray:
+    """Choose the nodes that send the larger shares of their links to the members."""
+    degrees = cut.graph.degrees
+    return upper_class(cut.links / degrees, degrees)
+
+
+def upper_class(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Mark the values above the threshold of greatest between-class variance.
+
+    If all the values are equal, none is marked.
+    """
+    low, high = values.min(), values.max()
+    if high - low <= 1e-9 * high:
+        return np.zeros(len(values), bool)
+    bins = ((values - low) * ((_N_BINS - 1) / (high - low))).astype(np.intp)
+    mass = np.bincount(bins, weights)
+    centred = np.arange(len(mass)) - np.average(np.arange(len(mass)), weights=mass)
+    below, above = np.cumsum(mass)[:-1], np.cumsum(mass[::-1])[-2::-1]
+    variance = np.cumsum(mass * centred)[:-1] ** 2 / (below * above)
+    return bins > variance.argmax()
