@@ -73,9 +73,10 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         """
         self._check_parameters()
         with Threads(getattr(self, "n_jobs", None)) as threads:
+            run = self._start_run(threads, graph)
             graph = as_graph(graph, self.weight, threads)
             self._check_size(graph.n_nodes)
-            solution = self._find_communities(graph, self._start_run(threads))
+            solution = self._find_communities(graph, run)
             labels = self._number_communities(graph, solution.labels)
             blocks = aggregate(graph, labels, threads=threads)
         self._store(solution._replace(labels=labels), graph.nodes, blocks)
@@ -200,9 +201,9 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
                 f"(n_samples={n_nodes})."
             )
 
-    def _start_run(self, threads: Threads) -> Run:
+    def _start_run(self, threads: Threads, source: Any = None) -> Run:
         rng = make_rng(self.random_state)
-        return Run(rng, threads, bool(self.verbose), type(self).__name__)
+        return Run(rng, threads, bool(self.verbose), type(self).__name__, source)
 
     def _store(self, solution: Solution, nodes: np.ndarray, blocks: Graph) -> None:
         """Set the fitted attributes; ``blocks`` has one node for each community."""

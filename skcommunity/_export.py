@@ -14,7 +14,7 @@ def to_networkx(graph: Graph) -> nx.Graph:
     """Return a networkx graph with the same nodes and a ``weight`` on each edge."""
     result = nx.DiGraph() if graph.directed else nx.Graph()
     nodes = graph.nodes
-    sources, targets, weights = _edges(graph)
+    sources, targets, weights = graph.edges()
     result.add_nodes_from((node, {}) for node in nodes.tolist())
     ends = nodes[sources].tolist(), nodes[targets].tolist()
     result.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
@@ -23,7 +23,7 @@ def to_networkx(graph: Graph) -> nx.Graph:
 
 def to_igraph(graph: Graph) -> Any:
     """Return an igraph graph with a ``weight`` on each edge, and any node names."""
-    sources, targets, weights = _edges(graph)
+    sources, targets, weights = graph.edges()
     return _igraph().Graph(
         n=graph.n_nodes,
         edges=list(zip(sources.tolist(), targets.tolist(), strict=True)),
@@ -58,12 +58,6 @@ def vertex_clustering(
         options["weights"] = [1 if w is None else w for w in graph.es[weight]]
     membership = _labels_of(_igraph_nodes(graph), nodes, labels)
     return _igraph().VertexClustering(graph, membership, modularity_params=options)
-
-
-def _edges(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    rows = graph.rows()
-    once = slice(None) if graph.directed else rows <= graph.indices
-    return rows[once], graph.indices[once], graph.weights[once]
 
 
 def _igraph() -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from threading import RLock
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from sklearn.utils import check_random_state
@@ -35,6 +35,7 @@ class Run:
     threads: Threads = SERIAL
     verbose: bool = False
     title: str = ""
+    source: Any = None  # The graph as the user passed it, for its node attributes.
 
     def rounds(self, max_iter: int) -> Iterator[int]:
         """Count from 1 to ``max_iter``, letting Ctrl-C end a task between rounds."""

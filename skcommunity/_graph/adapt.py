@@ -27,7 +27,7 @@ def as_graph(
         return from_igraph(graph, weight)
     if _is_instance(graph, "pandas", "DataFrame"):
         return from_pandas(graph, weight)
-    if _is_instance(graph, "dask.dataframe", "DataFrame"):
+    if is_dask_frame(graph):
         raise TypeError(
             "Only PACE and GALE fit a Dask DataFrame. Call its compute() to bring "
             "the edges into memory."
@@ -43,6 +43,11 @@ def as_graph(
 def is_igraph(graph: Any) -> bool:
     """Return whether ``graph`` is an igraph graph."""
     return _is_instance(graph, "igraph", "Graph")
+
+
+def is_dask_frame(graph: Any) -> bool:
+    """Return whether ``graph`` is a Dask DataFrame."""
+    return _is_instance(graph, "dask.dataframe", "DataFrame")
 
 
 def is_matrix(graph: Any) -> bool:

@@ -121,6 +121,12 @@ class Graph:
         """Return the row of each stored entry."""
         return np.repeat(np.arange(self.n_nodes, dtype=np.int32), np.diff(self.indptr))
 
+    def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the sources, targets and weights, with each edge once."""
+        rows = self.rows()
+        once = slice(None) if self.directed else rows <= self.indices
+        return rows[once], self.indices[once], self.weights[once]
+
     def to_scipy(self, *, copy: bool = False) -> sparse.csr_array:
         """Return the adjacency matrix, which without ``copy`` may be read-only."""
         fits_int32 = len(self.indices) <= np.iinfo(np.int32).max

@@ -78,6 +78,12 @@ def aggregate(
     return merged.transposed() if sort and graph.directed else merged
 
 
+def cut_of_blocks(blocks: Graph) -> float:
+    """Return the weight between the groups that ``blocks`` aggregates."""
+    sources, targets, weights = blocks.edges()
+    return float(weights[sources != targets].sum())
+
+
 @kernel
 def _sort_by_label(labels: np.ndarray, indptr: np.ndarray, members: np.ndarray) -> None:
     for label in labels:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from skcommunity._graph import Graph, aggregate, as_graph, as_labels
+from skcommunity._graph import Graph, aggregate, as_graph, as_labels, cut_of_blocks
 from skcommunity._likelihood import modularity_of_blocks
 from skcommunity._parameters import check_parameters
 
@@ -69,7 +69,7 @@ def cut_size(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:
     >>> cut_size(nx.cycle_graph(6), [0, 0, 1, 1, 2, 2])
     3.0
     """
-    return _cut(_blocks(graph, labels, weight))
+    return cut_of_blocks(_blocks(graph, labels, weight))
 
 
 def ising_energy(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:
@@ -100,14 +100,9 @@ def ising_energy(graph: Any, labels: Any, *, weight: Hashable = "weight") -> flo
     -5.0
     """
     blocks = _blocks(graph, labels, weight)
-    return _cut(blocks) - float(blocks.loops.sum())
+    return cut_of_blocks(blocks) - float(blocks.loops.sum())
 
 
 def _blocks(graph: Any, labels: Any, weight: Hashable) -> Graph:
     graph = as_graph(graph, weight)
     return aggregate(graph, as_labels(labels, graph.nodes))
-
-
-def _cut(blocks: Graph) -> float:
-    between = float(blocks.weights[blocks.rows() != blocks.indices].sum())
-    return between if blocks.directed else between / 2
