@@ -1,0 +1,39 @@
+"""GEXF, in any version and namespace."""
+
+from skcommunity._io.collector import Collector
+from skcommunity._io.reading import Listing, Reading
+from skcommunity._io.xml_stream import Keys, elements
+
+_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
+
+
+def read_gexf(text: bytes, reading: Reading) -> Listing:
+    """Read all nodes and edges, at whatever time or level they stand."""
+    collector, keys = Collector(reading), Keys()
+    for element in elements(text, "gexf"):
+        parent, given = element.parent, element.attributes
+        match element.tag:
+            case "default":
+                parent.values["default"] = element.text
+            case "attribute":
+                name = given.get("title", element["id"])
+                keys.declare(element, parent["class"], name, given.get("type", ""))
+            case "attvalue":
+                key = given.get("id") or element["for"]  # Version 1.0 says "id".
+                keys.assign(parent.parent, key, element["value"])
+            case "node":
+                label = {"label": given["label"]} if "label" in given else {}
+                values = keys.values_of(element) | label
+                collector.add_node(element["id"], values, element.line)
+            case "edge":
+                word = given.get("type") or element.inherited("defaultedgetype")
+                weight = {"weight": given["weight"]} if "weight" in given else {}
+                collector.add_edge(
+                    (element["source"], element["target"]),
+                    element.choice(word or "undirected", _DIRECTED),
+                    keys.values_of(element) | weight,
+                    element.line,
+                )
+            case "graph" if given.get("mode") == "dynamic":
+                reading.notes.append("times are ignored; the last value counts")
+    return collector.listing("label")
