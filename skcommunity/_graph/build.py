@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from skcommunity._graph import kernels
+from skcommunity._graph.edge_sort import sort_edges
 from skcommunity._graph.graph import Graph, compact, row_chunks
 from skcommunity._graph.weights import as_weights
 from skcommunity._runtime import SERIAL, Threads
@@ -21,6 +22,7 @@ def from_edges(
     *,
     directed: bool | None,
     names: np.ndarray | None = None,
+    threads: Threads = SERIAL,
 ) -> Graph:
     """Build a graph from the numbers of each edge's ends; parallel edges add.
 
@@ -39,18 +41,13 @@ def from_edges(
     values = _checked_weights(weights, len(targets), edge_at)
     edges = Graph(np.array([0, len(targets)]), targets, values, bool(directed))
     rows = Graph(edges.indptr, sources).indices
-    both_ways = directed is False
-
-    indptr = np.zeros(n_nodes + 1, np.int64)
-    kernels.count_values(rows, indptr[1:])
-    if both_ways:
-        kernels.count_values(edges.indices, indptr[1:])
-        np.subtract.at(indptr[1:], rows[rows == edges.indices], 1)
-    np.cumsum(indptr, out=indptr)
-    entries = edges.empty_entries(indptr[-1])
-    kernels.scatter_edges(edges.csr, rows, both_ways, indptr.copy(), *entries)
-    graph = edges.with_entries(indptr, *entries, names)
-    return _canonical(graph, directed, _rounding_of(weights), SERIAL)
+    entries = sort_edges(n_nodes, edges.csr, rows, directed is False, threads)
+    graph = Graph(*entries, bool(directed), names)
+    if np.min(values) == 0:
+        graph = _tidied(graph)
+    if directed is not None or _scan(graph, threads)[1]:
+        return graph
+    return _directed_unless_rounding(graph, _rounding_of(weights))
 
 
 def from_csr(
@@ -135,15 +132,20 @@ def _canonical(
 
     lightest = graph.weights.min() if graph.weighted else graph.mean_weight
     if not ordered or lightest == 0:
-        matrix = graph.to_scipy(copy=True)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        graph = _from_scipy(matrix, graph.directed, graph.names)
+        graph = _tidied(graph)
         _, symmetric = _scan(graph, threads)
 
     if directed is not None or symmetric:
         return graph
     return _directed_unless_rounding(graph, rounding)
+
+
+def _tidied(graph: Graph) -> Graph:
+    """Return the graph with repeated entries added up and zeros removed."""
+    matrix = graph.to_scipy(copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return _from_scipy(matrix, graph.directed, graph.names)
 
 
 def _scan(graph: Graph, threads: Threads) -> tuple[bool, bool]:

@@ -142,10 +142,9 @@ def _sort_by_digit(
     for key in keys:
         cursor[np.uint64(key >> shift & mask)] += 1
     total = 0
-    for digit in range(len(cursor)):
-        cursor[digit], total = total, total + cursor[digit]
-    for e in range(len(keys)):
-        key = keys[e]
+    for i, count in enumerate(cursor):
+        cursor[i], total = total, total + count
+    for e, key in enumerate(keys):
         digit = np.uint64(key >> shift & mask)
         place = np.uint64(cursor[digit])
         cursor[digit] += 1

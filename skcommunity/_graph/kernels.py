@@ -79,26 +79,6 @@ def sum_rows(
 
 
 @kernel
-def scatter_edges(
-    edges: CSR,
-    sources: np.ndarray,
-    both_ways: bool,
-    cursor: np.ndarray,
-    indices: np.ndarray,
-    weights: np.ndarray,
-) -> None:
-    """Write each edge at its row's ``cursor``; ``weights`` may be empty."""
-    for e in range(len(sources)):
-        u, v = sources[e], edges.indices[e]
-        for _ in range(2 if both_ways and u != v else 1):
-            indices[cursor[u]] = v
-            if len(weights):
-                weights[cursor[u]] = edges.weights[e]
-            cursor[u] += 1
-            u, v = v, u
-
-
-@kernel
 def scatter_transposed(
     graph: CSR,
     start: int,

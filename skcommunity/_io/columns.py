@@ -104,7 +104,9 @@ def _guess_ends(
         raise ValueError("a table of edges needs a source and a target column.")
     source, target, *others = free
     unlike = numeric[source] != numeric[target]
-    if len(others) > 2 or (unlike and any(numeric[i] == numeric[target] for i in others)):
+    if len(others) > 2 or (
+        unlike and any(numeric[i] == numeric[target] for i in others)
+    ):
         present = len(numeric) if names is None else shown(names)
         raise ValueError(
             f"it is unclear which of the columns ({present}) are the ends of the "
@@ -120,7 +122,11 @@ def _guess_ends(
 
 def _check_unique(names: list[str], columns: Columns) -> None:
     for position in columns:
-        if position is not None and names[position] and names.count(names[position]) > 1:
+        if (
+            position is not None
+            and names[position]
+            and names.count(names[position]) > 1
+        ):
             raise ValueError(f"the header repeats the name {shown(names[position])}.")
 
 

@@ -97,5 +97,5 @@ def _link(listing: Listing, directed: bool | None, reading: Reading) -> Graph:
     graph = link(directed)
     n_listed = len(sources) if weights is None else np.count_nonzero(weights)
     if listing.directed is not None and (n_repeats := n_listed - graph.n_edges):
-        reading.notes.append(f"{n_repeats:,} repeated edges were added to their first")
+        reading.notes.append(f"repeats of an edge ({n_repeats:,}) add to its weight")
     return graph

@@ -79,7 +79,8 @@ def _checked_sizes(header: re.Match[bytes], text: bytes) -> str:
     n_entries = n_rows * (n_rows - 1) // 2 if dense else int(header["entries"] or 0)
     if n_entries > len(text):
         raise line_error(
-            line, f"the header declares {n_entries:,} entries, more than the file holds."
+            line,
+            f"the header declares {n_entries:,} entries, more than the file holds.",
         )
     return f"{n_rows} {n_rows}" + ("" if dense else f" {n_entries}")
 

@@ -9,7 +9,9 @@ from scipy import sparse
 from skcommunity._io.reading import Listing, Reading, line_error, shown
 from skcommunity._io.weights import weight_on_line
 
-_HEADER = re.compile(rb"\s*(\d{1,99})\s+(\d{1,99})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*")
+_HEADER = re.compile(
+    rb"\s*(\d{1,99})\s+(\d{1,99})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*"
+)
 
 
 def read_metis(text: bytes, reading: Reading) -> Listing:
@@ -75,7 +77,10 @@ def _neighbours(words: list[str], n_nodes: int, line: int) -> list[int]:
 
 
 def _check_symmetry(
-    sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None, lines: list[int]
+    sources: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray | None,
+    lines: list[int],
 ) -> None:
     values = np.ones(len(sources)) if weights is None else weights
     matrix = sparse.csr_array((values, (sources, targets)), (len(lines), len(lines)))

@@ -31,7 +31,7 @@ def _parse_integers(characters: np.ndarray, numbers: np.ndarray) -> bool:
         i += negative
         first, value = i, 0
         while characters[i] != 0:
-            digit = np.int64(characters[i]) - _ZERO
+            digit = int(np.int64(characters[i])) - _ZERO
             if not 0 <= digit <= 9 or value > (_LARGEST - digit) // 10:
                 return False
             value = 10 * value + digit

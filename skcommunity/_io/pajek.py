@@ -97,7 +97,9 @@ class _Network:
 
     def _link(self, u: str, v: str, arc: bool, weight: list[str], line: int) -> None:
         ends = self._vertex(u, line), self._vertex(v, line)
-        self._collector.add_edge(ends, arc, {"weight": w for w in weight}, line)
+        self._collector.add_edge(
+            ends, arc, {"weight": weight[0]} if weight else {}, line
+        )
 
     def _vertex(self, word: str, line: int) -> str:
         if not (word.isdecimal() and 1 <= int(word[:100]) <= (self.n_nodes or 0)):

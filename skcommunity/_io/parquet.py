@@ -19,13 +19,17 @@ def read_parquet(data: bytes, reading: Reading) -> Listing:
         import pyarrow
         from pyarrow import parquet
     except ImportError as error:
-        raise ImportError("Reading Parquet needs pyarrow: pip install pyarrow") from error
+        raise ImportError(
+            "Reading Parquet needs pyarrow: pip install pyarrow"
+        ) from error
 
     try:
         file = parquet.ParquetFile(io.BytesIO(data))
         n_rows, names = file.metadata.num_rows, file.schema_arrow.names
         if n_rows > _ALWAYS_ALLOWED_ROWS + _MAX_ROWS_PER_BYTE * len(data):
-            raise ValueError(f"{n_rows:,} rows are past the limit for a file this size.")
+            raise ValueError(
+                f"{n_rows:,} rows are past the limit for a file this size."
+            )
         empty = file.schema_arrow.empty_table().to_pandas(ignore_metadata=True)
         numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in empty.dtypes]
         columns = choose_columns(names, numeric, reading)

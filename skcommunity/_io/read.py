@@ -50,7 +50,9 @@ _RULES = {
 _FORMATS_THAT_TAKE = {
     "source": ("table", "parquet"),
     "node_name": ("gml", "graphml", "gexf", "pajek"),
-    **dict.fromkeys(("delimiter", "header", "skip_rows", "comment", "decimal"), ("table",)),
+    **dict.fromkeys(
+        ("delimiter", "header", "skip_rows", "comment", "decimal"), ("table",)
+    ),
 }
 
 
@@ -184,7 +186,9 @@ def _load(path: Any) -> tuple[str, bytes | str]:
 
 def _check_options_apply(format: str, reading: Reading) -> None:
     for option, formats in _FORMATS_THAT_TAKE.items():
-        if format not in formats and getattr(reading, option) != getattr(Reading, option):
+        if format not in formats and getattr(reading, option) != getattr(
+            Reading, option
+        ):
             raise ValueError(f"the option {option} does not apply to {format} files.")
     if format in ("mtx", "metis") and reading.weight not in (None, "auto"):
         raise ValueError(f"{format} files have no named weights to choose among.")

@@ -76,7 +76,9 @@ def _follow_type_column(
     first = {plain(row.cells[column : column + 1]) for row in layout.rows}
     if not first <= {"directed", "undirected"}:
         return listing
-    types = scan_body(text, layout._replace(columns=Columns(column, column, None)), reading)
+    types = scan_body(
+        text, layout._replace(columns=Columns(column, column, None)), reading
+    )
     words = [plain(word) for word in as_names(types.ids)]
     for word, position in zip(words, types.positions, strict=True):
         if word not in ("directed", "undirected"):
@@ -94,4 +96,6 @@ def _separate_sides(listing: Listing, reading: Reading) -> Listing:
     right = 2 * listing.targets.astype(np.int64) + 1
     ends, nodes = pd.factorize(np.column_stack([left, right]).ravel())
     names = [f"{'LR'[node % 2]}{listing.names[node // 2]}" for node in nodes.tolist()]
-    return listing._replace(names=as_names(names), sources=ends[::2], targets=ends[1::2])
+    return listing._replace(
+        names=as_names(names), sources=ends[::2], targets=ends[1::2]
+    )

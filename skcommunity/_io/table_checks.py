@@ -46,7 +46,11 @@ class TextIds:
 
     def _refuse_repeated_header(self, header: list[str], layout: Layout) -> None:
         source = self._node_called(header[layout.columns.source])
-        target = source if source is None else self._node_called(header[layout.columns.target])
+        target = (
+            source
+            if source is None
+            else self._node_called(header[layout.columns.target])
+        )
         if source is None or target is None:
             return
         if ((self._body.sources == source) & (self._body.targets == target)).any():
@@ -110,7 +114,8 @@ class TextIds:
             look = unicodedata.normalize("NFC", name).removesuffix(".0")
             if (other := node_of.setdefault(look, node)) != node:
                 reading.doubts.append(
-                    f"line {self._line(node)}: {name!a:.70} and {self._names[other]!a:.70} "
-                    "look alike, but are written differently and so are two nodes."
+                    f"line {self._line(node)}: {name!a:.70} and "
+                    f"{self._names[other]!a:.70} look alike, but are written "
+                    "differently and so are two nodes."
                 )
                 return

@@ -119,7 +119,8 @@ def scan_rows(
 
 @inline
 def _at(text: np.ndarray, i: int) -> int:
-    return text[np.uint64(i)]  # Unsigned, which saves the test for negative indices.
+    # An unsigned index saves the test for a negative one.
+    return int(np.int64(text[np.uint64(i)]))
 
 
 @inline
@@ -200,7 +201,7 @@ def _plain_number(text: np.ndarray, span: tuple[int, int], decimal: int) -> floa
     digits = power = n_digits = 0
     fractional = False
     while i < last:
-        digit = np.int64(_at(text, i)) - _ZERO
+        digit = _at(text, i) - _ZERO
         if 0 <= digit <= 9:
             n_digits += 1
             if digits < 10**17:
@@ -217,7 +218,7 @@ def _plain_number(text: np.ndarray, span: tuple[int, int], decimal: int) -> floa
         i += 2 if i + 2 < last and (sign < 0 or _at(text, i + 1) == _PLUS) else 1
         exponent = 0
         while i < last and _ZERO <= _at(text, i) <= _ZERO + 9 and exponent < 1000:
-            exponent = 10 * exponent + np.int64(_at(text, i)) - _ZERO
+            exponent = 10 * exponent + _at(text, i) - _ZERO
             i += 1
         power += sign * exponent
     if i < last or n_digits == 0 or abs(power) >= len(_POWERS_OF_TEN):
@@ -235,7 +236,7 @@ def number_ends(
     n_nodes: int,
     numbers: np.ndarray,
 ) -> int:
-    """Number ids as they first appear, note their ``spans`` and return their count.
+    """Give ids numbers as they first appear, note ``spans`` and return the count.
 
     ``slots`` is a hash table with room to spare. A slot holds an id's hashes,
     with its number plus 1 in the low half of the second, or else zeros.

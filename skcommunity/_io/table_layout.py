@@ -66,7 +66,9 @@ def find_layout(text: bytes, sample: Sample, reading: Reading) -> Layout:
         _refuse_times(text, weights)
     decimal, grouped = _find_decimal(text, weights, sample.delimiter, reading)
     start = rows[0].start
-    return Layout(start, sample.delimiter, width, names, columns, decimal, grouped, rows)
+    return Layout(
+        start, sample.delimiter, width, names, columns, decimal, grouped, rows
+    )
 
 
 def _find_header(
@@ -82,9 +84,10 @@ def _find_header(
     for i, row in enumerate(rows[:MAX_TITLE_LINES]):
         # "from to" may be an edge between words, unless it comes first.
         sure = i <= first or reading.source or "source" in map(plain, row.cells)
-        if sure and named_ends(row.cells, reading) and len(row.cells) >= width - 1:
-            if len(row.cells) <= width or sample.delimiter != " ":
-                return rows[:i], row.cells, rows[i + 1 :]
+        too_wide = sample.delimiter == " " and len(row.cells) > width
+        fits = len(row.cells) >= width - 1 and not too_wide
+        if sure and fits and named_ends(row.cells, reading):
+            return rows[:i], row.cells, rows[i + 1 :]
 
     # A header may also name columns that most rows leave empty.
     for i in range(first + 1) if sample.delimiter != " " else [first]:
@@ -161,7 +164,9 @@ def _find_decimal(
     """Return the decimal mark, and whether it is certain."""
     if reading.decimal is not None:
         return reading.decimal, True
-    marked = [(at, cell) for at, cell in weights if is_number(cell) and not cell.isdigit()]
+    marked = [
+        (at, cell) for at, cell in weights if is_number(cell) and not cell.isdigit()
+    ]
     for _, cell in marked:
         marks = re.findall("[.,]", cell)
         if marks and not _MAYBE_THOUSANDS.fullmatch(cell):
@@ -187,7 +192,9 @@ def _usual_width(rows: list[Row]) -> int:
 
 def _cells(rows: list[Row], column: int) -> list[tuple[int, str]]:
     """Return the values of a column, each with the start of its row."""
-    return [(at, cells[column]) for at, cells in rows if any(cells[column : column + 1])]
+    return [
+        (at, cells[column]) for at, cells in rows if any(cells[column : column + 1])
+    ]
 
 
 def _mostly_numbers(rows: list[Row], column: int) -> bool:

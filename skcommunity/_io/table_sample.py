@@ -94,7 +94,7 @@ def _first_lines(text: bytes, reading: Reading) -> tuple[list[str], list[Line]]:
         if match.end() - match.start() > _MAX_CELL_BYTES:
             raise line_error(
                 line_at(text, match.start()),
-                f"the line is longer than {_MAX_CELL_BYTES:,} bytes, which is the limit.",
+                f"the line is longer than the limit of {_MAX_CELL_BYTES:,} bytes.",
             )
         content = match[0].decode()
         if comment.match(content):
@@ -102,7 +102,10 @@ def _first_lines(text: bytes, reading: Reading) -> tuple[list[str], list[Line]]:
                 comments.append(content.strip())
         elif content.strip():
             lines.append(Line(match.start(), content))
-            if len(lines) == _SAMPLE_LINES or match.end() > lines[0].start + _SAMPLE_BYTES:
+            if (
+                len(lines) == _SAMPLE_LINES
+                or match.end() > lines[0].start + _SAMPLE_BYTES
+            ):
                 break
     return comments, lines
 
@@ -124,9 +127,13 @@ def _find_delimiter(text: bytes, lines: list[Line], reading: Reading) -> str:
 
     if "\t" in present:
         return "\t"
-    if present == [","] and all(map(_SPACED_WITH_DECIMAL_COMMA.fullmatch, bare[1:] or bare)):
+    if present == [","] and all(
+        map(_SPACED_WITH_DECIMAL_COMMA.fullmatch, bare[1:] or bare)
+    ):
         return " "
-    if len(present) > 1 and not most(["," in _COMMA_IN_A_VALUE.sub("", c) for c in bare]):
+    if len(present) > 1 and not most(
+        ["," in _COMMA_IN_A_VALUE.sub("", c) for c in bare]
+    ):
         present = [delimiter for delimiter in present if delimiter != ","]
     if len(present) > 1:
         line = next(x for x in lines if present[1] in x.content)

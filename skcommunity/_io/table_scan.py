@@ -5,7 +5,7 @@ import re
 import secrets
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,9 @@ class _Chunk(NamedTuple):
 def scan_body(text: bytes, layout: Layout, reading: Reading) -> Body:
     """Return the edges of ``text``, which must end with a line break."""
     cuts = [layout.start]
-    while line_break := _LINE_BREAK.search(text, cuts[-1] + _CHUNK_BYTES, len(text) - 1):
+    while line_break := _LINE_BREAK.search(
+        text, cuts[-1] + _CHUNK_BYTES, len(text) - 1
+    ):
         cuts.append(line_break.end())
     spans = list(pairwise([*cuts, len(text)]))
 
@@ -60,7 +62,7 @@ def scan_body(text: bytes, layout: Layout, reading: Reading) -> Body:
     scanned: list[_Chunk] = []
     for first in range(0, len(spans), _CHUNKS_PER_ROUND):
         # One thread collects the last round's chunks while the others scan.
-        tasks = [partial(scanner.collect, scanned)] + [
+        tasks: list[Any] = [partial(scanner.collect, scanned)] + [
             partial(scanner.scan, *span)
             for span in spans[first : first + _CHUNKS_PER_ROUND]
         ]

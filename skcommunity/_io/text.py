@@ -68,7 +68,11 @@ def _decode_western(
     fault = f"the byte 0x{data[error.start]:02X} is not valid {encoding or 'UTF-8'}"
     if encoding is None and b"\0" in data:
         raise ValueError("this is neither text nor a known binary format.") from None
-    if encoding or _OTHER_SCRIPT.search(data) or _UTF8_LETTER.search(data, 0, error.start):
+    if (
+        encoding
+        or _OTHER_SCRIPT.search(data)
+        or _UTF8_LETTER.search(data, 0, error.start)
+    ):
         raise line_error(
             line, f"{fault}. Name the file's encoding, as in encoding='cp1251'."
         ) from None
