@@ -1,0 +1,265 @@
+"""IsingSwap: parts of prescribed sizes with little weight between them."""
+
+import math
+from collections.abc import Hashable
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from skcommunity._base import CommunityEstimator
+from skcommunity._graph import Graph, aggregate, as_labels, cut_of_blocks
+from skcommunity._parameters import BOOLEAN, integer, one_of, optional, real
+from skcommunity._partition import multilevel
+from skcommunity._partition.packing import within_bounds
+from skcommunity._partition.partition import Partition, Problem, with_whole_weights
+from skcommunity._partition.sizes import (
+    SIZES,
+    check_loads,
+    make_bounds,
+    read_node_weights,
+)
+from skcommunity._run import RandomStateLike, Run, Solution
+
+# A round of random swaps draws this many pairs for each node. Once it gains less
+# than this share of the cut, searching for the last swaps is quicker than luck.
+_DRAWS_PER_NODE = 4
+_RARE_GAIN = 1e-3
+
+
+class IsingSwap(CommunityEstimator):
+    """Split a graph into parts of given sizes, with little weight between them.
+
+    Nodes of different parts trade places while that lowers the Ising energy, the
+    weight between parts less the weight inside them [1]_. By default this is
+    done on a series of coarsened graphs, and swaps may climb out of local minima.
+    The two directions of a directed graph are added.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+        The number of equal parts, unless ``sizes`` is given.
+    sizes : array-like of shape (n_parts,), default=None
+        The size of each part: counts that sum to the number of nodes (or to the
+        total ``node_weight``), or shares that sum to 1. A share that is not a
+        whole count is rounded up or down.
+    imbalance : float, default=0.0
+        How far a part may lie above or below its size, as a share of that size.
+    node_weight : hashable, mapping or array-like, default=None
+        What each node counts towards a size: the name of a networkx or igraph
+        node attribute (a missing value is 1), a mapping from node to weight, or
+        weights in node order. Weights that are not whole numbers need some
+        ``imbalance``. If the sizes cannot be met, ``fit`` raises ``ValueError``.
+    delta : float or None, default=None
+        The relative error, below 0.5, that sets the paper's budget of random
+        swaps: ``n_nodes / (delta * smallest_share)`` steps. By default swaps go
+        on until none gains. Only for ``multilevel=False, selection="random"``.
+    selection : {"random", "greedy"}, default="random"
+        Whether to try pairs at random, or those that gain most first. Only for
+        ``multilevel=False``.
+    second_round : bool, default=False
+        Whether each node finally joins the part that it links to most densely
+        (the paper's Algorithm 2). This gives up the sizes.
+    multilevel : bool, default=True
+        Whether to coarsen and climb. ``False`` is the paper's algorithm, which
+        suits block models but cuts meshes badly.
+    init : array-like, mapping or list of sets, default=None
+        Labels, or a mapping from node to label, for every start to begin from.
+        If they meet the sizes, swapping never ends with a larger cut than theirs.
+    n_init : int or None, default=None
+        The number of starts. By default 10 without ``multilevel``; with it, from
+        4 on small graphs down to 1.
+    max_iter : int, default=300
+        The most rounds of swaps on the whole graph in one start.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    n_jobs : int or None, default=None
+        The number of threads for the starts; -1 uses all cores. The result does
+        not depend on it.
+    random_state : int, RandomState, Generator or None, default=None
+        Pass an int for the same result every time.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        The part of each node, numbered in the order of ``sizes``.
+    nodes_ : ndarray of shape (n_nodes,)
+        The node that each label belongs to.
+    n_clusters_ : int
+        The number of parts.
+    modularity_ : float
+        The modularity of ``labels_``.
+    n_iter_ : int
+        The number of rounds in the best start.
+    n_init_ : int
+        The number of starts made.
+
+    References
+    ----------
+    .. [1] K. Avrachenkov and M. Mironov, "Cluster-size constrained network
+       partitioning", ICPR 2020.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity import IsingSwap
+    >>> model = IsingSwap(sizes=[2, 5], random_state=0).fit(nx.lollipop_graph(5, 2))
+    >>> model.communities_
+    [{5, 6}, {0, 1, 2, 3, 4}]
+    >>> model.cut_
+    1.0
+    """
+
+    _rules: ClassVar = {
+        "sizes": optional(SIZES),
+        "imbalance": real(0),
+        "delta": optional(real(0, 0.5, exclusive=True)),
+        "selection": one_of("random", "greedy"),
+        "second_round": BOOLEAN,
+        "multilevel": BOOLEAN,
+        "n_init": optional(integer(1)),
+    }
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        sizes: Any = None,
+        imbalance: float = 0.0,
+        node_weight: Any = None,
+        delta: float | None = None,
+        selection: str = "random",
+        second_round: bool = False,
+        multilevel: bool = True,
+        init: Any = None,
+        n_init: int | None = None,
+        max_iter: int = 300,
+        weight: Hashable = "weight",
+        n_jobs: int | None = None,
+        random_state: RandomStateLike = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.sizes = sizes
+        self.imbalance = imbalance
+        self.node_weight = node_weight
+        self.delta = delta
+        self.selection = selection
+        self.second_round = second_round
+        self.multilevel = multilevel
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.weight = weight
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    @property
+    def cut_(self) -> float:
+        """The weight between parts, as :func:`~skcommunity.metrics.cut_size`."""
+        check_is_fitted(self, "labels_")
+        return cut_of_blocks(self._blocks)
+
+    @property
+    def energy_(self) -> float:
+        """``cut_`` less the weight inside parts, self-loops included."""
+        return self.cut_ - float(self._blocks.loops.sum())
+
+    def _check_size(self, n_nodes: int) -> None:
+        if self.sizes is None or n_nodes == 0:
+            super()._check_size(n_nodes)
+        elif len(self.sizes) > n_nodes:
+            raise ValueError(
+                f"sizes has {len(self.sizes)} parts, which exceeds the number of "
+                f"nodes ({n_nodes})."
+            )
+
+    def _number_communities(self, graph: Graph, labels: np.ndarray) -> np.ndarray:
+        return labels
+
+    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+        problem = self._problem(graph, run)
+        init = None if self.init is None else self._initial_labels(problem)
+        self.n_init_ = self.n_init or self._default_n_init(graph)
+        best = run.best_of(self.n_init_, partial(self._attempt, problem, init))
+        check_loads(problem.loads(best.labels), problem.bounds, self.imbalance)
+
+        if init is not None and problem.admits(init):
+            # Judged on the user's own weights; of equal cuts, init moves nobody.
+            labels = min(
+                init, best.labels, key=lambda x: cut_of_blocks(aggregate(graph, x))
+            )
+            best = best._replace(labels=labels)
+        if self.second_round:
+            best = best._replace(labels=Partition(problem, best.labels, run).vote())
+        return best
+
+    def _problem(self, graph: Graph, run: Run) -> Problem:
+        sizes = self.sizes
+        if sizes is None:
+            sizes = np.full(self.n_clusters, 1 / self.n_clusters)
+        weights = read_node_weights(self.node_weight, run.source, graph.nodes)
+        bounds = make_bounds(
+            np.array(sizes, float), self.imbalance, weights, graph.nodes
+        )
+        return Problem(with_whole_weights(graph.normalized()), weights, bounds)
+
+    def _initial_labels(self, problem: Problem) -> np.ndarray:
+        labels = as_labels(self.init, problem.graph.nodes, "init")
+        if labels.max() >= problem.n_parts:
+            raise ValueError(
+                f"init has {labels.max() + 1} parts, but {problem.n_parts} are wanted."
+            )
+        # The parts of init may be listed in another order than their sizes.
+        ranks = problem.loads(labels).argsort(kind="stable").argsort()
+        by_size = problem.bounds.target.argsort(kind="stable")[ranks][labels]
+        if not problem.admits(labels) and problem.admits(by_size):
+            return by_size.astype(np.int32)
+        return labels
+
+    def _default_n_init(self, graph: Graph) -> int:
+        if not self.multilevel:
+            return 10
+        return min(1 + 8192 // (graph.n_nodes + len(graph.indices)), 4)
+
+    def _attempt(self, problem: Problem, init: np.ndarray | None, run: Run) -> Solution:
+        if not self.multilevel:
+            labels = problem.random_labels(run.rng) if init is None else init
+            partition = within_bounds(Partition(problem, labels, run))
+            n_iter, converged = self._swap(partition)
+            return Solution(partition.labels, n_iter, converged, partition.score)
+        if init is None:
+            return self._climb(multilevel.from_coarser_levels(problem, None, run))
+        # Coarse levels stretch the sizes, and restoring them can cost more than
+        # those levels gained.
+        near = self._climb(Partition(problem, init, run))
+        far = self._climb(multilevel.from_coarser_levels(problem, near.labels, run))
+        return far if far.score > near.score else near
+
+    def _climb(self, partition: Partition) -> Solution:
+        n_iter, converged = multilevel.climb(partition, self.max_iter)
+        if partition.excess:
+            partition = within_bounds(partition)
+            n_iter, converged = multilevel.climb(partition, self.max_iter)
+        return Solution(partition.labels, n_iter, converged, partition.score)
+
+    def _swap(self, partition: Partition) -> tuple[int, bool]:
+        """Run Algorithm 1; return the number of rounds and whether they converged."""
+        n_nodes, target = len(partition.labels), partition.problem.bounds.target
+        at_random = self.selection == "random"
+        if at_random and self.delta is not None:
+            one_plus_alpha = target.sum() / target.min()
+            partition.swap_at_random(math.ceil(one_plus_alpha * n_nodes / self.delta))
+            return 1, True
+
+        for n_iter in partition.run.rounds(self.max_iter):
+            if at_random:
+                gain = partition.swap_at_random(_DRAWS_PER_NODE * n_nodes)
+                at_random = gain > _RARE_GAIN * partition.cut
+            elif partition.swap_greedily() == 0:
+                return n_iter, True
+        return self.max_iter, False

@@ -1,0 +1,205 @@
+"""A partition under bounds on its parts, and the rounds that improve it."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from skcommunity._graph import Graph
+from skcommunity._graph.graph import row_chunks
+from skcommunity._graph.quotient import group_nodes
+from skcommunity._partition import swap_kernels
+from skcommunity._partition.sizes import Bounds
+from skcommunity._partition.swap_kernels import Borders, Crossings, Links, Parts
+from skcommunity._run import Run
+
+_WEIGHT_BITS = 50
+_STEPS_PER_CALL = 1 << 15
+# On a mesh few nodes lie on a border, but on a social graph nearly all lie on
+# many. A round of climbs then starts from the most promising of these moves.
+_CANDIDATES_PER_NODE = 1 / 8
+_MIN_CANDIDATES = 4096
+_SAMPLE_STRIDE = 17
+
+
+class Problem(NamedTuple):
+    """A graph with whole edge weights, to be cut into parts within bounds."""
+
+    graph: Graph
+    node_weights: np.ndarray
+    bounds: Bounds
+
+    @property
+    def n_parts(self) -> int:
+        """The number of parts."""
+        return len(self.bounds.target)
+
+    def loads(self, labels: np.ndarray) -> np.ndarray:
+        """Return the node weight in each part."""
+        return np.bincount(labels, self.node_weights, self.n_parts)
+
+    def admits(self, labels: np.ndarray) -> bool:
+        """Return whether every part is within its bounds."""
+        return not self.bounds.excess(self.loads(labels)).any()
+
+    def random_labels(self, rng: np.random.Generator) -> np.ndarray:
+        """Deal the nodes out at random, as near to the targets as that comes."""
+        order = rng.permutation(self.graph.n_nodes)
+        weights = self.node_weights[order]
+        middles = weights.cumsum() - weights / 2
+        labels = np.empty(len(order), np.int32)
+        labels[order] = np.searchsorted(self.bounds.target.cumsum()[:-1], middles)
+        return labels
+
+
+def with_whole_weights(graph: Graph) -> Graph:
+    """Return a normalised graph with the finest whole weights that add exactly."""
+    if not graph.weighted:
+        return graph
+    scale = 2.0 ** (_WEIGHT_BITS - len(graph.weights).bit_length())
+    return graph.with_weights(np.ceil(graph.weights * scale))
+
+
+class Partition:
+    """Labels that are being improved, with their ``loads`` and ``cut``."""
+
+    def __init__(self, problem: Problem, labels: np.ndarray, run: Run) -> None:
+        graph, node_weights, bounds = self.problem = problem
+        self.run = run
+        self.labels = labels.astype(np.int32)
+        self.loads = problem.loads(labels)
+        parts = Parts(self.labels, node_weights, self.loads, bounds.low, bounds.high)
+        slots = np.zeros(graph.n_nodes + 1, np.int64)
+        np.minimum(np.diff(graph.indptr), problem.n_parts).cumsum(out=slots[1:])
+        self._links = Links(
+            slots, np.zeros(slots[-1], np.int32), np.empty(slots[-1]), problem.n_parts
+        )
+        self._state = graph.csr, parts, self._links
+        self._queues = swap_kernels.make_queues(graph.n_nodes)
+        self.cut = 0.0
+        for start, stop in row_chunks(graph.indptr):
+            run.threads.checkpoint()
+            self.cut += swap_kernels.count_links(
+                graph.csr, start, stop, parts, self._links
+            )
+
+    @property
+    def excess(self) -> float:
+        """The total distance of the loads from their bounds."""
+        return float(abs(self.problem.bounds.excess(self.loads)).sum())
+
+    @property
+    def score(self) -> float:
+        """Higher for a smaller cut, and lowest for loads that are out of bounds."""
+        share = self.excess / self.loads.sum()
+        return -(2.0**_WEIGHT_BITS) * (1 + share) if share else -self.cut
+
+    def swap_at_random(self, n_steps: int) -> float:
+        """Draw pairs from different parts and swap those that gain; return the gain."""
+        _, first, members = group_nodes(self.labels, self.problem.n_parts)
+        part_at, counts = self.labels[members], np.diff(first)
+        n_nodes, before = len(members), self.cut
+        for done in range(0, n_steps, _STEPS_PER_CALL):
+            self.run.threads.checkpoint()
+            size = min(n_steps - done, _STEPS_PER_CALL)
+            one = self.run.rng.integers(n_nodes, size=size)
+            part = part_at[one]
+            offset = self.run.rng.random(size) * (n_nodes - counts[part])
+            other = (first[part + 1] + offset.astype(np.int64)) % n_nodes
+            steps = np.column_stack([one, other])
+            self.cut -= swap_kernels.swap_pairs(*self._state, members, steps)
+        return before - self.cut
+
+    def swap_greedily(self) -> float:
+        """Make the best swaps between each two adjacent parts; return the gain."""
+        _, first, members = group_nodes(self.labels, self.problem.n_parts)
+        of_part = np.split(members, first[1:-1])
+        return sum(
+            self._search_pair(
+                a, b, np.concatenate([of_part[a], of_part[b]]), uphill=False
+            )
+            for a, b in self._borders().pairs.tolist()
+        )
+
+    def sweep(self, bounds: Bounds) -> float:
+        """Make the single moves that gain within wider ``bounds``; return the gain."""
+        graph, parts, links = self._state
+        parts, before = parts._replace(low=bounds.low, high=bounds.high), self.cut
+        for start, stop in row_chunks(graph.indptr):
+            self.run.threads.checkpoint()
+            self.cut -= swap_kernels.move_nodes(graph, parts, links, start, stop)
+        return before - self.cut
+
+    def climb(self) -> float:
+        """Climb along the border of each two adjacent parts; return the gain."""
+        return self._search(self._borders(), uphill=True)
+
+    def bisect(self, starts: np.ndarray) -> np.ndarray:
+        """Return the best labels reached from some starts; this uses ``self`` up."""
+        swap_kernels.bisect(*self._state, self._queues, starts)
+        return starts[0]
+
+    def vote(self) -> np.ndarray:
+        """Return the labels after Algorithm 2's vote, which may not empty a part."""
+        n_parts, winners = self.problem.n_parts, np.empty_like(self.labels)
+        counts = np.bincount(self.labels, minlength=n_parts)
+        swap_kernels.vote(self.labels, self._links, counts, winners)
+        while (emptied := np.bincount(winners, minlength=n_parts) == 0).any():
+            winners = np.where(emptied[self.labels], self.labels, winners)
+        return winners
+
+    def rebalance(self) -> None:
+        """Bring the loads within bounds, or as near to them as climbing can.
+
+        The part that is furthest out deals with the one that has most room,
+        whether or not they are adjacent.
+        """
+        bounds, loads = self.problem.bounds, self.loads
+        hopeful = np.ones(len(loads), bool)
+        while (excess := bounds.excess(loads) * hopeful).any():
+            a = int(abs(excess).argmax())
+            room = bounds.high - loads if excess[a] > 0 else loads - bounds.low
+            b = int(room.argmax())
+            members = np.flatnonzero((self.labels == a) | (self.labels == b))
+            before = self.excess
+            self._search_pair(a, b, members.astype(np.int32), uphill=True)
+            hopeful[a] = self.excess < before
+
+    def _crossings(self) -> Crossings:
+        room = len(self._links.parts)
+        found = Crossings(
+            np.empty(room, np.int32), np.empty(room, np.int64), np.empty(room)
+        )
+        find = partial(swap_kernels.list_crossings, self.labels, self._links, found)
+        wanted = max(int(len(self.labels) * _CANDIDATES_PER_NODE), _MIN_CANDIDATES)
+        max_loss, rank = np.inf, wanted // _SAMPLE_STRIDE
+        if room > wanted and (size := find(np.inf, _SAMPLE_STRIDE)) > rank:
+            max_loss = max(np.partition(found.losses[:size], rank)[rank], 0.0)
+        size = find(max_loss, 1)
+        return Crossings(*(column[:size] for column in found))
+
+    def _borders(self) -> Borders:
+        n_parts = self.problem.n_parts
+        nodes, codes, _ = self._crossings()
+        if n_parts**2 < max(len(codes), _MIN_CANDIDATES):
+            pairs = np.arange(n_parts**2)
+        else:
+            pairs, codes = np.unique(codes, return_inverse=True)
+        _, first, order = group_nodes(codes, len(pairs))
+        used = np.flatnonzero(np.diff(first))
+        pairs = np.column_stack(np.divmod(pairs[used], n_parts))
+        return Borders(pairs, np.append(first[used], len(nodes)), nodes[order])
+
+    def _search_pair(self, a: int, b: int, nodes: np.ndarray, uphill: bool) -> float:
+        border = Borders(np.array([[a, b]]), np.array([0, len(nodes)]), nodes)
+        return self._search(border, uphill)
+
+    def _search(self, borders: Borders, uphill: bool) -> float:
+        before, done = self.cut, 0
+        while done < len(borders.pairs):
+            self.run.threads.checkpoint()
+            gain, done = swap_kernels.search_borders(
+                *self._state, self._queues, borders, done, uphill
+            )
+            self.cut -= gain
+        return before - self.cut

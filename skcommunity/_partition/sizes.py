@@ -1,0 +1,187 @@
+"""Turn ``node_weight``, ``sizes`` and ``imbalance`` into bounds on each part."""
+
+import math
+from collections.abc import Hashable, Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from skcommunity._graph import is_igraph
+from skcommunity._parameters import Rule
+
+# The share of the total weight that is put down to rounding.
+_ROUNDING = 1e-12
+# Shares pass through float32, or are typed as 0.333333.
+_SHARE_ROUNDING = 1e-5
+
+
+def _are_sizes(value: Any) -> bool:
+    try:
+        sizes = np.asarray(value)
+    except ValueError:  # ragged lists
+        return False
+    if sizes.ndim != 1 or sizes.dtype.kind not in "iuf" or len(sizes) == 0:
+        return False
+    return bool((np.isfinite(sizes) & (sizes > 0)).all())
+
+
+SIZES = Rule(_are_sizes, "a list of positive numbers")
+
+
+class Bounds(NamedTuple):
+    """The load that each part should have, and the least and most that it may."""
+
+    target: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    def excess(self, loads: np.ndarray) -> np.ndarray:
+        """Return how far each load is above its bounds, or (negative) below."""
+        return loads - np.minimum(np.maximum(loads, self.low), self.high)
+
+    def widened(self, slack: np.ndarray | float) -> "Bounds":
+        """Return bounds that reach at least ``slack`` from each target."""
+        low = np.minimum(self.low, np.maximum(self.target - slack, self.target / 2))
+        return Bounds(self.target, low, np.maximum(self.high, self.target + slack))
+
+
+def read_node_weights(node_weight: Any, source: Any, nodes: np.ndarray) -> np.ndarray:
+    """Return a checked weight for each of ``nodes``; ``source`` has the attributes."""
+    if node_weight is None:
+        return np.ones(len(nodes))
+    values = _values_in_node_order(node_weight, source, nodes)
+    if values.shape != nodes.shape:
+        raise ValueError(
+            f"node_weight must have one number for each of the {len(nodes)} nodes; "
+            f"got the shape {values.shape}."
+        )
+    if values.dtype.kind in "biuf":
+        weights = values.astype(float)
+    else:
+        weights = np.array(
+            [v if isinstance(v, Real) else np.nan for v in values], float
+        )
+    valid = np.isfinite(weights) & (weights >= 0)
+    if not valid.all():
+        at = valid.argmin()
+        raise ValueError(
+            f"node_weight gives the node {nodes.item(at)!r} the weight "
+            f"{values.item(at)!r}, but weights must be finite numbers that are not "
+            "negative."
+        )
+    if not 0 < float(weights.max()) * len(weights) < math.inf:
+        raise ValueError("node_weight must have a positive, finite sum.")
+    return weights
+
+
+def _values_in_node_order(
+    node_weight: Any, source: Any, nodes: np.ndarray
+) -> np.ndarray:
+    if (
+        isinstance(node_weight, pd.Series)
+        and pd.Index(nodes).isin(node_weight.index).all()
+    ):
+        node_weight = node_weight.to_dict()
+    if isinstance(node_weight, Mapping):
+        try:
+            node_weight = [node_weight[node] for node in nodes.tolist()]
+        except KeyError as error:
+            raise ValueError(
+                f"node_weight leaves out the node {error.args[0]!r}."
+            ) from None
+    elif isinstance(node_weight, str) or not hasattr(node_weight, "__len__"):
+        node_weight = _attribute(source, node_weight)
+    if hasattr(node_weight, "__array__"):
+        return np.asarray(node_weight)
+    return np.fromiter(node_weight, object)
+
+
+def _attribute(source: Any, name: Hashable) -> list[Any]:
+    if isinstance(source, nx.Graph):
+        values = [data.get(name) for _, data in source.nodes(data=True)]
+    elif is_igraph(source):
+        values = source.vs[name] if name in source.vs.attributes() else []
+    else:
+        raise ValueError(
+            f"node_weight={name!r} names a node attribute, which only networkx and "
+            "igraph graphs have. Pass an array or a mapping instead."
+        )
+    if all(value is None for value in values):
+        raise ValueError(f"node_weight={name!r}, but no node has that attribute.")
+    return [1 if value is None else value for value in values]
+
+
+def make_bounds(
+    sizes: np.ndarray, imbalance: float, weights: np.ndarray, nodes: np.ndarray
+) -> Bounds:
+    """Return the bounds on each part's load, or say why no split can meet them."""
+    total, grain = weights.sum(), _grain(weights)
+    rounding = _ROUNDING * total
+    if math.isclose(sizes.sum(), total, rel_tol=_ROUNDING):
+        target = least = most = sizes
+    elif math.isclose(sizes.sum(), 1, rel_tol=_SHARE_ROUNDING):
+        target = least = most = sizes / sizes.sum() * total
+        if grain:  # A share may be rounded either way.
+            least = np.floor((target + rounding) / grain) * grain
+            most = np.ceil((target - rounding) / grain) * grain
+    else:
+        what = "number of nodes" if (weights == 1).all() else "total node weight"
+        raise ValueError(
+            f"sizes sum to {sizes.sum():.12g}, but must sum to the {what} "
+            f"({total:.12g}), or to 1 if they are shares."
+        )
+
+    low = np.minimum(least, target * (1 - imbalance))
+    low = np.maximum(low, weights[weights > 0].min())
+    high = np.maximum(most, target * (1 + imbalance))
+    if grain:
+        low = np.ceil((low - rounding) / grain) * grain
+        high = np.floor((high + rounding) / grain) * grain
+    margin = min(rounding, low.min() / 2)
+    bounds = Bounds(target, low - margin, high + margin)
+
+    if weights.max() > bounds.high.max():
+        raise ValueError(
+            f"The node {nodes.item(weights.argmax())!r} has the weight "
+            f"{weights.max():.12g}, which is heavier than any part's capacity "
+            f"({high.max():.12g}). Raise imbalance, or change sizes."
+        )
+    if (
+        (bounds.low > bounds.high).any()
+        or not bounds.low.sum() <= total <= bounds.high.sum()
+        or np.count_nonzero(weights) < len(sizes)
+    ):
+        raise ValueError(
+            f"Whole nodes cannot make parts of the sizes {_listed(target)} within "
+            f"imbalance={imbalance:g}, with some weight in every part."
+        )
+    return bounds
+
+
+def check_loads(loads: np.ndarray, bounds: Bounds, imbalance: float) -> None:
+    """Refuse a result that is out of bounds, and say what would admit it."""
+    outside = bounds.excess(loads) != 0
+    if outside.any():
+        needed = abs(loads / bounds.target - 1)[outside].max()
+        raise ValueError(
+            f"Found no way to pack these node weights into the sizes "
+            f"{_listed(bounds.target)} within imbalance={imbalance:g}. The nearest "
+            f"was {_listed(loads)}, which needs imbalance={1.1 * needed:.2g}."
+        )
+
+
+def _grain(weights: np.ndarray) -> float:
+    """Return a number that every load is a multiple of, or 0 if none is known."""
+    if weights.min() == weights.max():
+        return float(weights[0])
+    if weights.max() < 2**53 and (weights == np.rint(weights)).all():
+        return float(np.gcd.reduce(weights.astype(np.int64)))
+    return 0.0
+
+
+def _listed(values: np.ndarray) -> str:
+    shown = ", ".join(f"{value:.12g}" for value in values[:8])
+    return f"[{shown}, ...]" if len(values) > 8 else f"[{shown}]"
