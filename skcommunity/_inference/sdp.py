@@ -1,11 +1,11 @@
 """SDP: a semidefinite relaxation of modularity, rounded by k-means."""
 
 from collections.abc import Hashable
-
-import numpy as np
+from functools import partial
 
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
+from skcommunity._inference.isolates import without_isolates
 from skcommunity._inference.rounding import round_embedding
 from skcommunity._inference.sdp_solver import relax
 from skcommunity._likelihood import description_length_of
@@ -24,8 +24,8 @@ class SDP(CommunityEstimator):
     whether their nodes share a community: 1 if so, and at the least
     ``-1 / (n_clusters - 1)``. Maximising modularity over these products is a
     convex problem. It is solved at three resolutions, and the labels with the
-    shortest description length are kept. Isolates join the largest community.
-    The two directions of a directed graph are added.
+    shortest description length are kept. The two directions of a directed graph
+    are added.
 
     For more than two communities, time and memory grow as ``n_nodes ** 2``.
     Graphs of over 10,000 nodes are refused: give this estimator as the ``base``
@@ -95,20 +95,15 @@ class SDP(CommunityEstimator):
             )
 
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
-        graph = graph.normalized()
-        linked = np.flatnonzero(graph.degrees)
-        if self.n_clusters == 1 or len(linked) == 0:
-            return Solution(np.zeros(graph.n_nodes, np.int32))
+        return without_isolates(graph, self.n_clusters, partial(self._tune, run=run))
 
-        core, solutions = graph.subgraph(linked), []
+    def _tune(self, graph: Graph, run: Run) -> Solution:
+        solutions = []
         with run.progress(len(_RESOLUTIONS), "resolution") as bar:
             for resolution in _RESOLUTIONS:
-                solutions.append(self._solve(core, resolution, run))
+                solutions.append(self._solve(graph, resolution, run))
                 bar.update()
-        best = max(solutions, key=lambda solution: solution.score)
-        labels = np.full(graph.n_nodes, np.bincount(best.labels).argmax())
-        labels[linked] = best.labels
-        return best._replace(labels=labels)
+        return max(solutions, key=lambda solution: solution.score)
 
     def _solve(self, graph: Graph, resolution: float, run: Run) -> Solution:
         vectors, _, n_iter, converged = relax(
