@@ -45,3 +45,6 @@ def cpm_objective(graph: Graph, resolution: float) -> Objective:
 def community_mass(mass: np.ndarray, labels: np.ndarray, size: int) -> np.ndarray:
     """Return the summed mass of each of ``size`` communities."""
     return np.column_stack([np.bincount(labels, column, size) for column in mass.T])
+
+
+OBJECTIVES = {"modularity": modularity_objective, "cpm": cpm_objective}

@@ -1,0 +1,129 @@
+"""Louvain: move nodes, merge the communities into nodes, and repeat."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from skcommunity._graph import Graph
+from skcommunity._modularity.hierarchy import (
+    Level,
+    connected_levels,
+    descend,
+    renumber,
+    singletons,
+)
+from skcommunity._modularity.local_moves import move_nodes
+from skcommunity._modularity.multilevel import MultilevelEstimator
+from skcommunity._modularity.objective import Objective, modularity_objective
+from skcommunity._run import RandomStateLike, Run
+
+
+class Louvain(MultilevelEstimator):
+    """Maximise modularity by moving nodes and merging communities, level by level.
+
+    This is the method of [1]_, with a second pass of moves on the way back down
+    the levels. Every community is connected. Directed graphs get directed
+    modularity.
+
+    Parameters
+    ----------
+    resolution : float, default=1.0
+        Higher values give smaller communities.
+    tol : float, default=1e-7
+        Stop after a level that adds no more modularity than this.
+    max_level : int or None, default=None
+        Answer with this level of the hierarchy, counted from the finest, rather
+        than the last. The whole hierarchy is built all the same.
+    init : array-like, mapping or list of sets, default=None
+        Labels, or a mapping from node to label, to start from instead of one
+        community for each node.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+    n_jobs : int or None, default=None
+        The number of threads; -1 uses all cores. The result does not depend on it.
+    random_state : int, RandomState, Generator or None, default=None
+        Pass an int for the same result every time.
+    verbose : bool, default=False
+        Whether to show a progress bar.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        The community of each node, numbered from the largest.
+    nodes_ : ndarray of shape (n_nodes,)
+        The node that each label belongs to.
+    n_clusters_ : int
+        The number of communities.
+    modularity_ : float
+        The modularity of ``labels_``, at resolution 1.
+    n_iter_ : int
+        The number of levels in the whole hierarchy.
+
+    References
+    ----------
+    .. [1] V. Blondel, J.-L. Guillaume, R. Lambiotte and E. Lefebvre, "Fast
+       unfolding of communities in large networks", J. Stat. Mech., 2008.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity import Louvain
+    >>> model = Louvain(random_state=0).fit(nx.ring_of_cliques(3, 4))
+    >>> model.labels_
+    array([0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2])
+    >>> round(model.modularity_, 3)
+    0.524
+    """
+
+    def __init__(
+        self,
+        resolution: float = 1.0,
+        *,
+        tol: float = 1e-7,
+        max_level: int | None = None,
+        init: Any = None,
+        weight: Hashable = "weight",
+        n_jobs: int | None = None,
+        random_state: RandomStateLike = None,
+        verbose: bool = False,
+    ) -> None:
+        self.resolution = resolution
+        self.tol = tol
+        self.max_level = max_level
+        self.init = init
+        self.weight = weight
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _find_hierarchy(
+        self, graph: Graph, start: np.ndarray, run: Run
+    ) -> tuple[list[np.ndarray], int]:
+        objective = modularity_objective(graph, self.resolution)
+        parents = louvain(objective, start, run, self.tol)
+        return parents, len(parents)
+
+
+def louvain(
+    objective: Objective, labels: np.ndarray, run: Run, tol: float
+) -> list[np.ndarray]:
+    """Return the parents of each level, starting the first from ``labels``."""
+    graph = objective.graph
+    warm_start = labels.max() + 1 < graph.n_nodes
+    levels: list[Level] = []
+    with run.progress(None, "level") as bar:
+        while True:
+            labels, gain = move_nodes(objective, labels, run)
+            n_communities = renumber(labels)
+            merged_any = n_communities < len(labels)
+            if merged_any or not levels:
+                levels.append(Level(objective, labels))
+            bar.update()
+            # A given start may allow no single move, and still gain by merging.
+            if not merged_any or (gain <= tol and not warm_start):
+                break
+            objective = levels[-1].aggregate(run)
+            labels, warm_start = singletons(n_communities), False
+        labels, _ = descend(levels, run)
+    return connected_levels(graph, [level.parents for level in levels], labels)
