@@ -1,0 +1,123 @@
+"""Recover labels from PACE's averaged matrix, using the columns of landmarks."""
+
+import math
+
+import numpy as np
+from scipy import linalg
+from scipy.spatial.distance import pdist, squareform
+
+from skcommunity._divide.comembership import Comembership
+from skcommunity._inference.eigen import leading_eigenvectors
+from skcommunity._inference.rounding import round_embedding
+from skcommunity._run import Run
+
+_LANDMARKS = 1000
+_LANDMARKS_PER_CLUSTER = 20
+_MAX_LANDMARKS = 4000
+_BLOCK_ENTRIES = 1 << 19
+_REGULARIZATION = 0.05
+_RADIUS_STEP = 0.01
+
+
+def recover_labels(
+    matrix: Comembership, method: str, n_clusters: int | None, run: Run
+) -> np.ndarray:
+    """Return each node's label, or -1 if it was never put with a landmark."""
+    votes = matrix.votes
+    labels = np.full(len(votes.counts), -1, np.int32)
+    voters = np.flatnonzero(votes.counts)
+    if len(voters) == 0:
+        return labels
+    wanted = _LANDMARKS_PER_CLUSTER * (n_clusters or np.diff(votes.first).max())
+    n_landmarks = min(max(wanted, _LANDMARKS), _MAX_LANDMARKS, len(voters))
+    landmarks = np.sort(run.rng.choice(len(voters), n_landmarks, replace=False))
+    rows = matrix.with_columns(voters[landmarks])
+    square = rows(voters[landmarks])
+    if not square.any():
+        return labels
+
+    n_clusters = min(n_clusters or _count_blocks(square), n_landmarks)
+    if method == "spectral":
+        projection = _eigenvectors(square, n_clusters, run)
+    else:
+        n_dimensions = n_clusters + math.ceil(2 * math.log(len(labels)))
+        projection = run.rng.standard_normal((n_landmarks, n_dimensions))
+        projection /= math.sqrt(n_dimensions)
+    blocks = np.array_split(voters, len(voters) * n_landmarks // _BLOCK_ENTRIES + 1)
+    points = np.concatenate(run.threads.map(lambda b: rows(b) @ projection, blocks))
+
+    if method == "greedy":
+        found = dg_cluster(square, points[landmarks], n_clusters, run)
+        found = _nearest_mean(points, landmarks, found)
+    else:
+        found = round_embedding(points, n_clusters, run).labels
+    labels[voters] = np.where(points.any(axis=1), found, -1)
+    return labels
+
+
+def _normalized(square: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return a matrix with an eigenvalue near 1 for each block, and its scale."""
+    degrees = square.sum(axis=1)
+    scale = 1 / np.sqrt(degrees + _REGULARIZATION * degrees.mean())
+    return scale[:, None] * square * scale, scale
+
+
+def _count_blocks(square: np.ndarray) -> int:
+    return max(int(np.sum(linalg.eigvalsh(_normalized(square)[0]) > 0.5)), 1)
+
+
+def _eigenvectors(square: np.ndarray, n_clusters: int, run: Run) -> np.ndarray:
+    """Return the map from a node's row to its place in the leading eigenvectors.
+
+    Places are not scaled to unit length. A sparse community gets into few
+    neighbourhoods, and its short rows are what gives it away.
+    """
+    normalized, scale = _normalized(square)
+    return scale[:, None] * leading_eigenvectors(normalized, n_clusters, run)[1]
+
+
+def dg_cluster(
+    square: np.ndarray, points: np.ndarray, n_clusters: int, run: Run
+) -> np.ndarray:
+    """Cluster the projected rows of ``square`` by the paper's Algorithm 5."""
+    distances = squareform(pdist(points))
+    roots = np.argsort(-square.sum(axis=1), kind="stable")
+    step = _RADIUS_STEP * math.sqrt(2 * len(square) / n_clusters)
+    labels = _naive_cluster(distances, roots, step)
+    # Beyond the greatest distance there is one cluster, so nothing changes.
+    for multiple in run.rounds(int(distances.max() / step) + 1):
+        coarser = _naive_cluster(distances, roots, (multiple + 1) * step)
+        if coarser.max() + 1 < n_clusters:
+            break
+        labels = coarser
+
+    while (count := labels.max() + 1) > n_clusters:
+        means = np.eye(count)[labels] / np.bincount(labels)
+        affinity = means.T @ square @ means
+        affinity[np.tril_indices(count)] = -1
+        kept, merged = np.unravel_index(affinity.argmax(), affinity.shape)
+        labels = np.where(labels == merged, kept, labels - (labels > merged))
+    return labels
+
+
+def _naive_cluster(
+    distances: np.ndarray, roots: np.ndarray, radius: float
+) -> np.ndarray:
+    """Give each unassigned root in turn the unassigned points within ``radius``."""
+    labels = np.full(len(distances), -1)
+    count = 0
+    for root in roots:
+        if labels[root] < 0:
+            labels[(labels < 0) & (distances[root] <= radius)] = count
+            count += 1
+    return labels
+
+
+def _nearest_mean(
+    points: np.ndarray, landmarks: np.ndarray, found: np.ndarray
+) -> np.ndarray:
+    """Extend the landmarks' labels to all points."""
+    means = np.array([points[landmarks[found == c]].mean(0) for c in np.unique(found)])
+    labels = ((means**2).sum(axis=1) - 2 * points @ means.T).argmin(axis=1)
+    labels[landmarks] = found
+    return labels
