@@ -70,19 +70,20 @@ def _join_neighbours(
                 met[n_met] = cluster
                 n_met += np.uint64(sums[cluster] == 0)
                 sums[cluster] += weights[e]
-        best, favourite = labels[u], -1
-        loads[best] -= node_weights[u]
-        best_rating = top_rating = 0.0
+        best = own = labels[u]
+        loads[own] -= node_weights[u]
+        room = max_load - node_weights[u]
+        favourite, best_rating, top_rating = -1, 0.0, 0.0
         for i in range(n_met):
-            cluster = met[i]
+            cluster = np.uint32(met[i])
             # Weights are whole, so that this fraction only breaks ties.
-            rating = sums[cluster] + ((cluster + u) * seed & 0xFFFFFFFF) * 2.0**-32
+            rating = sums[cluster] + ((met[i] + u) * seed & 0xFFFFFFFF) * 2.0**-32
             sums[cluster] = 0
             if rating > best_rating and parts[cluster] == parts[u]:
                 if rating > top_rating:
-                    favourite, top_rating = cluster, rating
-                if loads[cluster] + node_weights[u] <= max_load or cluster == labels[u]:
-                    best, best_rating = cluster, rating
+                    favourite, top_rating = met[i], rating
+                if loads[cluster] <= room or cluster == own:
+                    best, best_rating = met[i], rating
         labels[u], favourites[u] = best, favourite
         loads[best] += node_weights[u]
 

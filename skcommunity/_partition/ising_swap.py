@@ -68,8 +68,8 @@ class IsingSwap(CommunityEstimator):
         Labels, or a mapping from node to label, for every start to begin from.
         If they meet the sizes, swapping never ends with a larger cut than theirs.
     n_init : int or None, default=None
-        The number of starts. By default 10 without ``multilevel``; with it, from
-        4 on small graphs down to 1.
+        The number of starts. By default 10 without ``multilevel``; with it, 6
+        for unequal sizes, and otherwise from 4 on small graphs down to 1.
     max_iter : int, default=300
         The most rounds of swaps on the whole graph in one start.
     weight : hashable or None, default="weight"
@@ -184,7 +184,7 @@ class IsingSwap(CommunityEstimator):
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         problem = self._problem(graph, run)
         init = None if self.init is None else self._initial_labels(problem)
-        self.n_init_ = self.n_init or self._default_n_init(graph)
+        self.n_init_ = self.n_init or self._default_n_init(problem)
         best = run.best_of(self.n_init_, partial(self._attempt, problem, init))
         check_loads(problem.loads(best.labels), problem.bounds, self.imbalance)
 
@@ -221,9 +221,14 @@ class IsingSwap(CommunityEstimator):
             return by_size.astype(np.int32)
         return labels
 
-    def _default_n_init(self, graph: Graph) -> int:
+    def _default_n_init(self, problem: Problem) -> int:
+        graph, _, bounds = problem
+        # With unequal sizes, up to half the starts put a small part inside a
+        # large community.
         if not self.multilevel:
             return 10
+        if bounds.target.max() > 1.2 * bounds.target.min():
+            return 6
         return min(1 + 8192 // (graph.n_nodes + len(graph.indices)), 4)
 
     def _attempt(self, problem: Problem, init: np.ndarray | None, run: Run) -> Solution:

@@ -21,8 +21,11 @@ _MAX_REMAINING = 0.8
 # The share of a part's load by which sweeps may stray before climbs restore it.
 _SWEEP_SLACK = 0.01
 # A round that gains less than this share of the cut is a level's last.
-_TOLERANCE = 0.01
-_MAX_COARSE_ROUNDS = 8
+_SWEEP_TOLERANCE = 0.002
+_CLIMB_TOLERANCE = 0.01
+_MAX_SWEEPS = 100
+_MAX_COARSE_CLIMBS = 3
+# A bisection is tried this often, or less if the graph could not be coarsened.
 _MAX_TRIES = 8
 _WORK_OF_TRIES = 1 << 21
 
@@ -47,13 +50,9 @@ def from_coarser_levels(
     # Where clusters were impure many nodes must move, and sweeps do that cheaply.
     wide = coarse.bounds.widened(_SWEEP_SLACK * problem.bounds.target)
     for _ in run.rounds(_MAX_SWEEPS):
-        if partition.sweep(wide) <= _SWT * partition.cut:
+        if partition.sweep(wide) <= _SWEEP_TOLERANCE * partition.cut:
             break
     return partition
-
-
-_SWT = 0.002
-_MAX_SWEEPS = 30
 
 
 def climb(partition: Partition, max_iter: int) -> tuple[int, bool]:
@@ -62,14 +61,17 @@ def climb(partition: Partition, max_iter: int) -> tuple[int, bool]:
         excess = partition.excess
         gain = partition.climb()
         partition.rebalance()
-        if partition.excess >= excess and gain <= _TOLERANCE * partition.cut:
+        if partition.excess >= excess and gain <= _CLIMB_TOLERANCE * partition.cut:
             return n_iter, True
     return max_iter, False
 
 
 def _solve(problem: Problem, init: np.ndarray | None, run: Run) -> np.ndarray:
+    is_small = problem.graph.n_nodes <= 2 * _NODES_PER_PART
+    if is_small and problem.n_parts == 2 and init is None:
+        return _bisect(problem, run)  # which has climbed already
     partition = from_coarser_levels(problem, init, run)
-    climb(partition, _MAX_COARSE_ROUNDS)
+    climb(partition, _MAX_COARSE_CLIMBS)
     return partition.labels
 
 

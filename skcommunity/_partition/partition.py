@@ -160,7 +160,7 @@ class Partition:
             a = int(abs(excess).argmax())
             room = bounds.high - loads if excess[a] > 0 else loads - bounds.low
             b = int(room.argmax())
-            members = np.flatnonzero((self.labels == a) | (self.labels == b))
+            members = np.flatnonzero(self.labels == (a if excess[a] > 0 else b))
             before = self.excess
             self._search_pair(a, b, members.astype(np.int32), uphill=True)
             hopeful[a] = self.excess < before

@@ -15,7 +15,7 @@ from skcommunity._runtime import inline, kernel
 
 # A climb gives up after reading this many entries in vain: a few for each
 # candidate, which on a mesh is enough to shift a whole border.
-_PATIENCE_PER_CANDIDATE = 6
+_PATIENCE_PER_CANDIDATE = 4
 _MIN_PATIENCE = 50
 _MAX_PATIENCE = 20_000
 # Entries that one kernel call reads before it returns to Python for Ctrl-C.
@@ -233,29 +233,29 @@ def _place(queues: Queues, side: int, at: int, u: int, gain: float) -> None:
 
 
 @inline
-def _sift(queues: Queues, side: int, at: int, u: int, gain: float) -> None:
-    """Put ``u`` in its heap, starting from the hole ``at``."""
+def _sift_up(queues: Queues, side: int, at: int, u: int, gain: float) -> None:
+    """Put ``u`` in its heap, at or above the hole ``at``."""
     nodes, gains = queues.nodes, queues.gains
     # Passing equal gains keeps a climb working on the spot that it last changed.
     while at > 0 and gains[side, (at - 1) >> 1] <= gain:
         parent = (at - 1) >> 1
         _place(queues, side, at, nodes[side, parent], gains[side, parent])
         at = parent
-    length = queues.lengths[side]
+    _place(queues, side, at, u, gain)
+
+
+@inline
+def _sift_down(queues: Queues, side: int, at: int, u: int, gain: float) -> None:
+    """Put ``u`` in its heap, at or below the hole ``at``."""
+    nodes, gains, length = queues.nodes, queues.gains, queues.lengths[side]
     while 2 * at + 1 < length:
         child = 2 * at + 1
-        child += child + 1 < length and gains[side, child + 1] > gains[side, child]
+        child += gains[side, min(child + 1, length - 1)] > gains[side, child]
         if gains[side, child] <= gain:
             break
         _place(queues, side, at, nodes[side, child], gains[side, child])
         at = child
     _place(queues, side, at, u, gain)
-
-
-@inline
-def _push(queues: Queues, side: int, u: int, gain: float) -> None:
-    queues.lengths[side] += 1
-    _sift(queues, side, queues.lengths[side] - 1, u, gain)
 
 
 @inline
@@ -268,7 +268,7 @@ def _pop(queues: Queues, side: int) -> int:
     u = _widen(queues.nodes[side, 0])
     queues.lengths[side] -= 1
     last = queues.lengths[side]
-    _sift(queues, side, 0, queues.nodes[side, last], queues.gains[side, last])
+    _sift_down(queues, side, 0, queues.nodes[side, last], queues.gains[side, last])
     queues.position[u] = _LOCKED
     return u
 
@@ -280,7 +280,12 @@ def _fill(
     for u in candidates:
         own = parts.labels[u]
         if (own == a) | (own == b):
-            _push(queues, int(own == b), u, _gain(links, u, own, a + b - own))
+            side, gain = int(own == b), _gain(links, u, own, a + b - own)
+            _place(queues, side, queues.lengths[side], u, gain)
+            queues.lengths[side] += 1
+    for side in range(2):
+        for at in range(queues.lengths[side] // 2 - 1, -1, -1):
+            _sift_down(queues, side, at, queues.nodes[side, at], queues.gains[side, at])
 
 
 @inline
@@ -317,14 +322,15 @@ def _flip(
         if (own != a and own != b) or at == _LOCKED:
             continue
         side = int(own == b)
+        change = 2 * weights[e] if own == source else -2 * weights[e]
         if at == _UNSEEN:
-            gain = _gain(links, v, own, a + b - own)
-            at = queues.lengths[side]
+            gain = _gain(links, v, own, a + b - own) + change
+            _sift_up(queues, side, queues.lengths[side], v, gain)
             queues.lengths[side] += 1
+        elif change > 0:
+            _sift_up(queues, side, at, v, queues.gains[side, at] + change)
         else:
-            gain = queues.gains[side, at]
-        gain += 2 * weights[e] if own == source else -2 * weights[e]
-        _sift(queues, side, at, v, gain)
+            _sift_down(queues, side, at, v, queues.gains[side, at] + change)
     return 1 + indptr[u + 1] - indptr[u]
 
 
