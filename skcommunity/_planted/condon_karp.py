@@ -12,7 +12,7 @@ from skcommunity._likelihood import refine_labels
 from skcommunity._parameters import integer, one_of, optional
 from skcommunity._planted.cuts import Cut, by_variance, random_pairs, settle
 from skcommunity._planted.kernels import duel_in_turn
-from skcommunity._planted.recursion import divide
+from skcommunity._planted.recursion import default_n_init, divide
 from skcommunity._run import RandomStateLike, Run, Solution
 
 
@@ -37,8 +37,9 @@ class CondonKarp(CommunityEstimator):
         sides, or at the largest gap, which suits only very clear communities.
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
-    n_init : int, default=1
+    n_init : int or None, default=None
         The number of starts for each split; the best supported one is kept.
+        By default 5, falling to 1 on large graphs, where starts differ little.
     max_iter : int, default=100
         The most rounds for one split. The first ``ln(n_nodes)`` are rounds of
         duels, and the later ones repeat the cut until it is stable.
@@ -64,6 +65,8 @@ class CondonKarp(CommunityEstimator):
         The modularity of ``labels_``.
     n_iter_ : int
         The most rounds that one of the splits took.
+    n_init_ : int
+        The number of starts for each split.
 
     References
     ----------
@@ -83,6 +86,7 @@ class CondonKarp(CommunityEstimator):
 
     _rules: ClassVar = {
         "n_clusters": optional(integer(1)),
+        "n_init": optional(integer(1)),
         "split": one_of("variance", "gap"),
     }
 
@@ -92,7 +96,7 @@ class CondonKarp(CommunityEstimator):
         *,
         split: str = "variance",
         refine: bool = True,
-        n_init: int = 1,
+        n_init: int | None = None,
         max_iter: int = 100,
         weight: Hashable = "weight",
         n_jobs: int | None = None,
@@ -111,7 +115,8 @@ class CondonKarp(CommunityEstimator):
 
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         graph = graph.normalized()
-        found = divide(graph, self._bisect, self.n_clusters, self.n_init, run)
+        self.n_init_ = self.n_init or default_n_init(graph)
+        found = divide(graph, self._bisect, self.n_clusters, self.n_init_, run)
         if self.refine:
             found = found._replace(labels=refine_labels(graph, found.labels, run))
         return found
@@ -125,9 +130,9 @@ class CondonKarp(CommunityEstimator):
                 pairs = pairs[: math.ceil(graph.n_nodes / 4)]
             duel_in_turn(graph.csr, sides, pairs)
 
-        rule = _by_gap if self.split == "gap" else by_variance
-        left = rule(Cut(graph, sides > 0))
-        return settle(graph, left, rule, run, n_rounds, self.max_iter)
+        vote = _by_gap if self.split == "gap" else by_variance
+        left = vote(Cut(graph, sides > 0))
+        return settle(graph, left, vote, run, n_rounds, self.max_iter)
 
 
 def _by_gap(cut: Cut) -> np.ndarray:

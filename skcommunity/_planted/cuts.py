@@ -10,7 +10,6 @@ from skcommunity._planted import kernels
 from skcommunity._planted.evidence import Pair, mean_square_weight
 from skcommunity._run import Run, Solution
 
-_N_BINS = 512
 # On noise a cut creeps on for hundreds of rounds. It counts as settled after
 # this many in which it did not improve by this factor.
 _PATIENCE = 5
@@ -36,8 +35,8 @@ class Cut:
         return Pair(self.size, n_others, inside, outside, crossing / 2, mean_square)
 
 
-Rule: TypeAlias = Callable[[Cut], np.ndarray]
-"""Says which nodes belong among the members of a cut."""
+# Says which nodes belong among the members of a cut.
+Vote: TypeAlias = Callable[[Cut], np.ndarray]
 
 
 def leans(
@@ -54,9 +53,9 @@ def random_pairs(n_nodes: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def settle(
-    graph: Graph, members: np.ndarray, rule: Rule, run: Run, n_iter: int, max_iter: int
+    graph: Graph, members: np.ndarray, vote: Vote, run: Run, n_iter: int, max_iter: int
 ) -> Solution:
-    """Apply ``rule`` until nothing improves, after ``n_iter`` rounds of other work.
+    """Apply ``vote`` until nothing improves, after ``n_iter`` rounds of other work.
 
     The solution's labels are the members, and its score is their evidence.
     """
@@ -69,7 +68,7 @@ def settle(
         pair = cut.pair(mean_square)
         if (quality := pair.gain() / pair.cost()) > best * _IMPROVEMENT:
             best, deadline = quality, n_iter + _PATIENCE
-        wanted = rule(cut)
+        wanted = vote(cut)
         moving = wanted != members
         collapses = wanted.all() or not wanted.any()
         settled = collapses or not moving.any() or n_iter >= deadline
@@ -87,20 +86,4 @@ def settle(
 def by_variance(cut: Cut) -> np.ndarray:
     """Choose the nodes that send the larger shares of their links to the members."""
     degrees = cut.graph.degrees
-    return upper_class(cut.links / degrees, degrees)
-
-
-def upper_class(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Mark the values above the threshold of greatest between-class variance.
-
-    If all the values are equal, none is marked.
-    """
-    low, high = values.min(), values.max()
-    if high - low <= 1e-9 * high:
-        return np.zeros(len(values), bool)
-    bins = ((values - low) * ((_N_BINS - 1) / (high - low))).astype(np.intp)
-    mass = np.bincount(bins, weights)
-    centred = np.arange(len(mass)) - np.average(np.arange(len(mass)), weights=mass)
-    below, above = np.cumsum(mass)[:-1], np.cumsum(mass[::-1])[-2::-1]
-    variance = np.cumsum(mass * centred)[:-1] ** 2 / (below * above)
-    return bins > variance.argmax()
+    return kernels.upper_class(cut.links / degrees, degrees)

@@ -10,9 +10,9 @@ import numpy as np
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
 from skcommunity._likelihood import refine_labels
-from skcommunity._parameters import one_of
+from skcommunity._parameters import integer, one_of, optional
 from skcommunity._planted.cuts import Cut, leans, settle
-from skcommunity._planted.recursion import divide
+from skcommunity._planted.recursion import default_n_init, divide
 from skcommunity._run import RandomStateLike, Run, Solution
 
 
@@ -37,8 +37,9 @@ class ExactRecovery(CommunityEstimator):
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
         This stage adds the two directions.
-    n_init : int, default=3
+    n_init : int or None, default=None
         The number of starts for each split; the best supported one is kept.
+        By default 5, falling to 1 on large graphs, where starts differ little.
     max_iter : int, default=100
         The most rounds for one split. The first is the paper's two phases, and
         each later one is a vote over the whole graph.
@@ -64,6 +65,8 @@ class ExactRecovery(CommunityEstimator):
         The modularity of ``labels_``.
     n_iter_ : int
         The most rounds that one of the splits took.
+    n_init_ : int
+        The number of starts for each split.
 
     References
     ----------
@@ -82,7 +85,10 @@ class ExactRecovery(CommunityEstimator):
     0.0
     """
 
-    _rules: ClassVar = {"direction": one_of("out", "in")}
+    _rules: ClassVar = {
+        "direction": one_of("out", "in"),
+        "n_init": optional(integer(1)),
+    }
 
     def __init__(
         self,
@@ -90,7 +96,7 @@ class ExactRecovery(CommunityEstimator):
         *,
         direction: str = "out",
         refine: bool = True,
-        n_init: int = 3,
+        n_init: int | None = None,
         max_iter: int = 100,
         weight: Hashable = "weight",
         n_jobs: int | None = None,
@@ -111,7 +117,8 @@ class ExactRecovery(CommunityEstimator):
         arcs = graph.without_loops().rescaled()
         if graph.directed and self.direction == "in":
             arcs = arcs.transposed()
-        found = divide(arcs, self._bisect, self.n_clusters, self.n_init, run)
+        self.n_init_ = self.n_init or default_n_init(arcs)
+        found = divide(arcs, self._bisect, self.n_clusters, self.n_init_, run)
         if self.refine:
             labels = refine_labels(arcs.normalized(), found.labels, run)
             found = found._replace(labels=labels)

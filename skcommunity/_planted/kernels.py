@@ -1,4 +1,4 @@
-"""Count each node's links to the two sides of a split, and hold duels over them.
+"""Count each node's links to two sides, hold duels over them, and cut the counts.
 
 ``sides`` is an int8 array: 1 for the left, -1 for the right and 0 for neither.
 """
@@ -7,6 +7,8 @@ import numpy as np
 
 from skcommunity._graph import CSR
 from skcommunity._runtime import inline, kernel, prefetch
+
+_N_BINS = 512
 
 
 @inline
@@ -50,3 +52,34 @@ def duel_in_turn(graph: CSR, sides: np.ndarray, pairs: np.ndarray) -> None:
         sides[u] = sides[v] = 0
         sides[u] = 2 * (_lean(graph, sides, u) >= _lean(graph, sides, v)) - 1
         sides[v] = -sides[u]
+
+
+@kernel
+def upper_class(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Mark the values above the threshold of greatest between-class variance.
+
+    The threshold is sought in a histogram, which saves sorting. ``weights`` are
+    positive, and if all the values are equal then none is marked.
+    """
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    scale = (_N_BINS - 1) / (high - low) if high - low > 1e-9 * high else 0.0
+    bins, mass = np.empty(len(values), np.uint16), np.zeros(_N_BINS)
+    total = moment = 0.0
+    for i, value in enumerate(values):
+        bins[i] = (value - low) * scale
+        mass[bins[i]] += weights[i]
+        total += weights[i]
+        moment += weights[i] * bins[i]
+
+    below = excess = best_variance = 0.0
+    threshold = 0
+    for candidate in range(_N_BINS - 1):
+        below += mass[candidate]
+        excess += mass[candidate] * (candidate - moment / total)
+        # Rounding can leave a trace of mass above the last bin that has any.
+        variance = excess**2 / (below * max(total - below, 1e-12 * total))
+        if variance > best_variance:
+            threshold, best_variance = candidate, variance
+    return bins > threshold

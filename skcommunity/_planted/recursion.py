@@ -12,9 +12,10 @@ from skcommunity._planted.merging import merge_alike
 from skcommunity._run import Run, Solution
 
 _MAX_REPAIRS = 2
+_ENTRIES_FOR_STARTS = 500_000
 
+# Marks one side of a graph without isolated nodes, and scores it by evidence.
 Bisect: TypeAlias = Callable[[Graph, Run], Solution]
-"""Marks one side of a graph without isolated nodes, and scores it by evidence."""
 
 
 class _Split(NamedTuple):
@@ -22,6 +23,11 @@ class _Split(NamedTuple):
 
     leaving: np.ndarray
     found: Solution
+
+
+def default_n_init(graph: Graph) -> int:
+    """Return more starts for a small graph, where they are cheap and differ most."""
+    return int(np.clip(_ENTRIES_FOR_STARTS / max(len(graph.indices), 1), 1, 5))
 
 
 def divide(

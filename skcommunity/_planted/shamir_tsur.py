@@ -10,16 +10,11 @@ from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, aggregate
 from skcommunity._likelihood import refine_labels
 from skcommunity._parameters import BOOLEAN, integer, optional, real
-from skcommunity._planted.cuts import (
-    by_variance,
-    leans,
-    random_pairs,
-    settle,
-    upper_class,
-)
+from skcommunity._planted.cuts import by_variance, leans, random_pairs, settle
 from skcommunity._planted.evidence import mean_square_weight
+from skcommunity._planted.kernels import upper_class
 from skcommunity._planted.merging import linked_pairs, merge_alike
-from skcommunity._planted.recursion import divide
+from skcommunity._planted.recursion import default_n_init, divide
 from skcommunity._run import RandomStateLike, Run, Solution
 
 _DOMINANT_SHARE = 2 / 3  # The paper's requirement R3.
@@ -51,8 +46,9 @@ class ShamirTsur(CommunityEstimator):
         a dominant community is told by its degrees (Solve2).
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
-    n_init : int, default=1
+    n_init : int or None, default=None
         The number of pivots for each community; the best supported one is kept.
+        By default 5, falling to 1 on large graphs, where starts differ little.
     max_iter : int, default=100
         The most rounds of amplification and growth for one community.
     weight : hashable or None, default="weight"
@@ -77,6 +73,8 @@ class ShamirTsur(CommunityEstimator):
         The modularity of ``labels_``.
     n_iter_ : int
         The most rounds that one of the splits took.
+    n_init_ : int
+        The number of pivots for each community.
     min_gap_ : float
         ``min_gap`` if given. Otherwise the least gap between two linked
         communities, or 0 if no two are linked.
@@ -99,6 +97,7 @@ class ShamirTsur(CommunityEstimator):
 
     _rules: ClassVar = {
         "n_clusters": optional(integer(1)),
+        "n_init": optional(integer(1)),
         "min_gap": optional(real(0)),
         "equal_sizes": BOOLEAN,
     }
@@ -110,7 +109,7 @@ class ShamirTsur(CommunityEstimator):
         min_gap: float | None = None,
         equal_sizes: bool = False,
         refine: bool = True,
-        n_init: int = 1,
+        n_init: int | None = None,
         max_iter: int = 100,
         weight: Hashable = "weight",
         n_jobs: int | None = None,
@@ -130,7 +129,8 @@ class ShamirTsur(CommunityEstimator):
 
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         graph = graph.normalized()
-        found = divide(graph, self._find_cluster, self.n_clusters, self.n_init, run)
+        self.n_init_ = self.n_init or default_n_init(graph)
+        found = divide(graph, self._find_cluster, self.n_clusters, self.n_init_, run)
         labels = found.labels
         if self.min_gap is not None and self.n_clusters is None:
             least = self.min_gap / 2

@@ -1,0 +1,93 @@
+"""What CondonKarp, ShamirTsur and ExactRecovery share."""
+
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+
+from skcommunity import CondonKarp
+from skcommunity._graph import aggregate, as_graph
+from skcommunity._planted.cuts import Cut
+from skcommunity._planted.evidence import Pair
+from skcommunity._planted.kernels import upper_class
+from skcommunity._planted.merging import linked_pairs
+from skcommunity._planted.recursion import divide
+from skcommunity._run import Run, Solution
+from skcommunity.datasets import make_sbm
+from skcommunity.metrics import misclustering_rate
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_upper_class_against_every_threshold(seed):
+    rng = np.random.default_rng(seed)
+    values, weights = rng.poisson(20, 60).astype(float), rng.uniform(1, 9, 60)
+
+    def spread(mask):
+        mean = np.average(values[mask], weights=weights[mask])
+        return (weights * (values - mean) ** 2)[mask].sum()
+
+    cuts = [values > threshold for threshold in np.unique(values)[:-1]]
+    best = min(spread(cut) + spread(~cut) for cut in cuts)
+    found = upper_class(values, weights)
+    assert spread(found) + spread(~found) == pytest.approx(best, rel=0.005)
+    assert not upper_class(np.full(60, 0.3), weights).any()
+
+
+def test_evidence_of_two_cliques_by_hand():
+    # Each of 20 edges stays on its side, against even odds; 40 of 100 cells are 1.
+    pair = Pair(5, 5, 20.0, 20.0, 0.0, 1.0)
+    gain, cost = 20 * math.log(2) / 0.6, math.log(11 * math.comb(10, 5))
+    assert pair.evidence() == pytest.approx(gain - cost)
+    assert pair.gap() == 1
+    assert Pair(5, 5, 0.0, 0.0, 25.0, 1.0).evidence() < 0
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_cut_and_blocks_count_the_same_links(directed):
+    matrix = np.random.default_rng(0).integers(3, size=(9, 9)) * (1 - np.eye(9))
+    matrix = matrix if directed else matrix + matrix.T
+    graph, members = as_graph(matrix, "weight"), np.arange(9) < 4
+    between = (matrix[:4, 4:].sum() + matrix[4:, :4].sum()) / 2
+    expected = [4, 5, matrix[:4, :4].sum(), matrix[4:, 4:].sum(), between, 1]
+    assert list(Cut(graph, members).pair(1)) == pytest.approx(expected)
+    *_, pairs = linked_pairs(aggregate(graph, 1 - members), np.array([4, 5]), 1)
+    assert np.hstack(pairs) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("n_clusters", [None, 4])
+def test_a_community_that_was_cut_through_is_mended(n_clusters):
+    graph = nx.planted_partition_graph(4, 60, 0.8, 0.05, seed=0)
+    # The first cut halves the second block, and later ones are sound.
+    cut_at = {240: (90, 9.0), 90: (60, 8.0), 150: (30, 7.0), 120: (60, 6.0)}
+
+    def bisect(part, run):
+        position, score = cut_at.get(part.n_nodes, (1, -1.0))
+        return Solution(np.arange(part.n_nodes) < position, score=score)
+
+    run = Run(np.random.default_rng(0))
+    found = divide(as_graph(graph, None), bisect, n_clusters, 1, run)
+    assert misclustering_rate(np.arange(240) // 60, found.labels) == 0
+
+
+def test_uneven_weights_are_not_evidence():
+    upper = sparse.triu(make_sbm([300], 0.1, 0, random_state=0)[0], format="csr")
+    upper.data = np.random.default_rng(0).lognormal(0, 1, upper.nnz)
+    assert CondonKarp(random_state=0).fit(upper + upper.T).n_clusters_ == 1
+
+
+def test_weights_alone_can_be_evidence():
+    truth = np.arange(90) % 3
+    noise = np.random.default_rng(0).uniform(size=(90, 90))
+    matrix = noise + noise.T + (truth == truth[:, None])
+    assert (
+        misclustering_rate(truth, CondonKarp(random_state=0).fit_predict(matrix)) == 0
+    )
+
+
+def test_isolated_nodes_do_not_hide_communities():
+    graph = nx.barbell_graph(8, 0)
+    graph.add_nodes_from(range(16, 1000))
+    labels = CondonKarp(random_state=0).fit_predict(graph)
+    assert misclustering_rate(np.arange(16) // 8, labels[:16]) == 0
