@@ -20,9 +20,9 @@ _SPARE_RANK = 12
 _MOMENTUM = 0.8
 # A step is the gradient over the curvature, which this bounds for the objective.
 _STIFFNESS = 1.5
-_PENALTY = np.float32(3)
+_PENALTY = np.float32(4)
 # Multipliers that took their whole update at each step would oscillate.
-_DUAL_STEP = np.float32(0.3)
+_DUAL_STEP = np.float32(0.15)
 _WINDOW = 10
 _PANEL_ROWS = 64
 
