@@ -5,6 +5,8 @@ Hessian", 2014. Without weights it is a multiple of ``(r² - 1) I - r A + D``,
 where ``r²`` is the mean number of further links at the end of a link.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import brentq
@@ -17,6 +19,7 @@ from skcommunity._run import Run
 # floor keeps their matrix finite.
 _MIN_BRANCHING = 1.25
 _MAX_COUPLING = 0.99
+_LIKELY_MARGIN = 0.7
 
 
 def bethe_hessian(graph: Graph) -> tuple[np.ndarray, sparse.csr_array]:
@@ -29,18 +32,65 @@ def bethe_hessian(graph: Graph) -> tuple[np.ndarray, sparse.csr_array]:
 
 def count_communities(graph: Graph, run: Run, at_most: int = 64) -> int:
     """Return how many assortative communities a normalized graph shows, from 1."""
-    if graph.n_edges == 0:
-        return 1
-    # Scaling by the diagonal keeps the count, and stops hubs slowing the solver.
-    diagonal, links = bethe_hessian(graph)
-    matrix = scale_symmetrically(links, diagonal)
-    k = min(4, at_most)
-    while True:
-        values, _ = leading_eigenvectors(matrix, k, run, tol=1e-2)
-        count = int(np.count_nonzero(values > 1))
-        if count < k or k == at_most:
-            return max(count, 1)
-        k = min(2 * k, at_most)
+    return max(Spectrum(graph, run).outliers(at_most).count(_LIKELY_MARGIN), 1)
+
+
+class Eigenvectors(NamedTuple):
+    """Columns of ``vectors``, and how far each one's eigenvalue is beyond the noise.
+
+    The ``margins`` fall. Noise seldom reaches 1 and hardly ever 2.
+    """
+
+    margins: np.ndarray
+    vectors: np.ndarray
+
+    def count(self, margin: float = 0.0) -> int:
+        """Return how many exceed ``margin``."""
+        return int(np.count_nonzero(self.margins > margin))
+
+    def first(self, k: int) -> "Eigenvectors":
+        """Return the ``k`` strongest."""
+        return Eigenvectors(self.margins[:k], self.vectors[:, :k])
+
+
+class Spectrum:
+    """One end of the spectrum of a normalized graph's Bethe Hessian.
+
+    Scaling by the diagonal turns the negative eigenvalues into eigenvalues above
+    1, and keeps hubs from slowing the solver. The ``disassortative`` end shows
+    blocks that link to each other more than to themselves.
+    """
+
+    def __init__(self, graph: Graph, run: Run, *, disassortative: bool = False) -> None:
+        self.run = run
+        diagonal, links = bethe_hessian(graph)
+        self.matrix = scale_symmetrically(links, diagonal)
+        n_pairs = max(graph.n_nodes * (graph.n_nodes - 1), 1)
+        # The Hessian expects Poisson noise; a dense graph has less.
+        mean = links.data.sum() / n_pairs
+        fullness = mean**2 * n_pairs / (links.data @ links.data) if mean else 0
+        # Nearer to a clique, the few missing edges are far from Gaussian noise.
+        self.edge = np.sqrt(max(1 - fullness, 1e-3 if graph.weighted else 0.25))
+        self.spread = self.edge * graph.n_nodes ** (-2 / 3)  # Tracy and Widom's scale
+        if disassortative:
+            # The empty diagonal moves all the noise towards this end.
+            self.edge += self.matrix.data.sum() / n_pairs
+            self.matrix.data *= -1
+
+    def leading(self, k: int) -> Eigenvectors:
+        """Return the ``k`` strongest eigenvectors, be they signal or noise."""
+        # A loose tolerance would skip some of many nearly equal eigenvalues.
+        values, vectors = leading_eigenvectors(
+            self.matrix, k, self.run, tol=0.03 / max(k, 3)
+        )
+        return Eigenvectors((values - self.edge) / self.spread, vectors)
+
+    def outliers(self, at_most: int) -> Eigenvectors:
+        """Return the eigenvectors that stand out from the noise."""
+        k = min(3, at_most)
+        while (found := self.leading(k)).count() == k < at_most:
+            k = min(4 * k, at_most)
+        return found.first(found.count())
 
 
 def _couplings(graph: Graph) -> np.ndarray | float:

@@ -51,27 +51,27 @@ def embed(
     matrix_of: Callable[[Graph], sparse.csr_array],
     k: int,
     run: Run,
-    tol: float = 1e-4,
 ) -> np.ndarray:
-    """Return each node's coordinates in the ``k`` leading eigenvectors of a matrix.
-
-    They are exactly 0 for isolates and on components that the vectors miss,
-    where the solver leaves noise that scaling the rows would blow up.
-    """
+    """Return each node's coordinates in the ``k`` leading eigenvectors of a matrix."""
     embedding = np.zeros((graph.n_nodes, k))
     linked = np.flatnonzero(graph.degrees)
-    if len(linked) == 0:
-        return embedding
-    matrix = matrix_of(
-        graph if len(linked) == graph.n_nodes else graph.subgraph(linked)
-    )
-    _, vectors = leading_eigenvectors(matrix, k, run, tol)
+    if len(linked):
+        core = graph if len(linked) == graph.n_nodes else graph.subgraph(linked)
+        matrix = matrix_of(core)
+        _, vectors = leading_eigenvectors(matrix, k, run)
+        embedding[linked, : vectors.shape[1]] = clear_unreached(matrix, vectors)
+    return embedding
+
+
+def clear_unreached(matrix: sparse.csr_array, vectors: np.ndarray) -> np.ndarray:
+    """Return eigenvectors that are exactly 0 on the components that they miss.
+
+    The solver leaves noise there, which scaling the rows would blow up.
+    """
     # Strong components are the same here, and need no transposed copy.
     _, component = connected_components(matrix, connection="strong")
     mass = np.bincount(component, np.einsum("ij,ij->i", vectors, vectors))
-    reached = mass > 0.01 * mass.max() / k
-    embedding[linked, : vectors.shape[1]] = vectors * reached[component, None]
-    return embedding
+    return vectors * (mass > 0.01)[component, None]
 
 
 def scale_symmetrically(
