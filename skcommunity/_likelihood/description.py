@@ -5,6 +5,8 @@ penalised by what the labels and the block counts cost to state, so a split of
 pure noise lengthens it.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.special import gammaln
 
@@ -18,27 +20,37 @@ def description_length_of(
     blocks = aggregate(graph, labels, sort=False)
     sizes = np.bincount(labels)
     length = block_terms(blocks, sizes, degree_corrected=degree_corrected)
-    length += _log_factorial(graph.weights).sum() / 2 if graph.weighted else 0.0
+    length += log_factorial(graph.weights).sum() / 2 if graph.weighted else 0.0
     if degree_corrected:
         length += _degree_sequence_length(graph.degrees)
-        length -= _log_factorial(graph.degrees).sum()
+        length -= log_factorial(graph.degrees).sum()
     return float(length)
 
 
 def block_terms(blocks: Graph, sizes: np.ndarray, *, degree_corrected: bool) -> float:
     """Return the part of the description length that depends on the labels."""
-    ends, sizes = blocks.degrees[sizes > 0], sizes[sizes > 0]
-    n_nodes, n_blocks, n_edges = sizes.sum(), len(sizes), ends.sum() / 2
+    used = sizes > 0
+    ends, sizes = blocks.degrees[used], sizes[used]
+    own = own_terms(ends, blocks.loops[used], sizes, degree_corrected=degree_corrected)
+    between = log_factorial(blocks.weights[blocks.rows() < blocks.indices])
+    model = model_length(sizes.sum(), ends.sum() / 2, len(sizes))
+    return float(own.sum() - between.sum() + model)
 
-    between = blocks.weights[blocks.rows() < blocks.indices]
-    placements = _log_factorial(between).sum()
-    placements += (_log_factorial(blocks.loops) + blocks.loops * np.log(2)).sum()
-    stubs = _log_factorial(ends) if degree_corrected else ends * np.log(sizes)
 
+def own_terms(
+    ends: np.ndarray, inside: np.ndarray, sizes: np.ndarray, *, degree_corrected: bool
+) -> np.ndarray:
+    """Return each block's term, from its edge ends, inner edges and nodes."""
+    stubs = log_factorial(ends) if degree_corrected else ends * np.log(sizes)
+    return stubs - log_factorial(inside) - inside * np.log(2) - log_factorial(sizes)
+
+
+def model_length(n_nodes: int, n_edges: float, n_blocks: Any) -> Any:
+    """Return the terms that depend on the labels through their number alone."""
     n_pairs = n_blocks * (n_blocks + 1) / 2
     counts = _log_binomial(n_pairs + n_edges - 1, n_edges)
-    partition = _log_orderings(sizes) + _log_binomial(n_nodes - 1, n_blocks - 1)
-    return float(stubs.sum() - placements + counts + partition + np.log(n_nodes))
+    sizes = _log_binomial(n_nodes - 1, n_blocks - 1) + np.log(n_nodes)
+    return counts + sizes + log_factorial(n_nodes)
 
 
 def _degree_sequence_length(degrees: np.ndarray) -> float:
@@ -49,13 +61,14 @@ def _degree_sequence_length(degrees: np.ndarray) -> float:
     return np.pi * np.sqrt(2 * degrees.sum() / 3) + _log_orderings(histogram)
 
 
-def _log_factorial(values: np.ndarray | float) -> np.ndarray:
+def log_factorial(values: np.ndarray | float) -> np.ndarray:
+    """Return ``log(values!)``, for fractions too."""
     return gammaln(values + 1)
 
 
-def _log_binomial(n: float, k: float) -> float:
-    return float(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
+def _log_binomial(n: Any, k: Any) -> Any:
+    return log_factorial(n) - log_factorial(k) - log_factorial(n - k)
 
 
 def _log_orderings(counts: np.ndarray) -> float:
-    return float(_log_factorial(counts.sum()) - _log_factorial(counts).sum())
+    return float(log_factorial(counts.sum()) - log_factorial(counts).sum())

@@ -1,6 +1,14 @@
 """Measures of a partition: against known labels, or against the graph."""
 
 from skcommunity.metrics._agreement import misclustering_rate
+from skcommunity.metrics._block_model import description_length, recovery_regime
 from skcommunity.metrics._objectives import cut_size, ising_energy, modularity
 
-__all__ = ["cut_size", "ising_energy", "misclustering_rate", "modularity"]
+__all__ = [
+    "cut_size",
+    "description_length",
+    "ising_energy",
+    "misclustering_rate",
+    "modularity",
+    "recovery_regime",
+]

@@ -1,0 +1,212 @@
+"""What each node believes about its block, and the block counts that follow.
+
+The three kinds differ in how they update beliefs: not at all, by belief
+propagation, and by mean field.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.special import entr
+
+from skcommunity._graph import Graph, aggregate
+from skcommunity._graph.graph import row_chunks
+from skcommunity._inference import marginal_kernels, message_kernels
+from skcommunity._inference.counts import is_dense
+from skcommunity._inference.marginal_kernels import MeanFieldModel, Shortlists
+from skcommunity._inference.message_kernels import Marginals, Messages
+from skcommunity._run import Run
+
+_SHORTLIST = 12
+_BALANCING_ROUNDS = 10
+
+
+class Parameters(NamedTuple):
+    """The log of each block's share of the nodes, and the rates between blocks."""
+
+    log_prior: np.ndarray
+    rates: np.ndarray
+
+
+class Beliefs:
+    """Certainty in the given labels, which must leave no gaps.
+
+    Attributes
+    ----------
+    labels : ndarray of shape (n_nodes,)
+        Each node's likeliest block.
+    marginals : dense or sparse array of shape (n_nodes, k)
+    links : ndarray of shape (k, k)
+        The weight from each block to each; inner edges count from both ends.
+    pairs : ndarray of shape (k, k)
+        The ordered pairs of distinct nodes, weighted by their ``propensity``.
+    """
+
+    def __init__(
+        self, graph: Graph, labels: np.ndarray, propensity: np.ndarray
+    ) -> None:
+        self.graph, self.labels, self.propensity = graph, labels, propensity
+        blocks = aggregate(graph, labels, sort=False)
+        self.links = blocks.to_scipy().toarray() + np.diag(blocks.loops)
+        n_nodes = graph.n_nodes
+        self.marginals: Any = sparse.csr_array(
+            (np.ones(n_nodes), labels, np.arange(n_nodes + 1))
+        )
+        self.sizes, self.totals = np.bincount(labels), np.bincount(labels, propensity)
+        self.pairs = np.outer(self.totals, self.totals)
+        self.pairs -= np.diag(np.bincount(labels, propensity**2))
+
+    def sweep(self, parameters: Parameters, run: Run) -> tuple[float, float]:
+        """Update the beliefs; return their log-likelihood and their total change."""
+        return self._expected_log_likelihood(parameters), 0.0
+
+    def maximise(self) -> Parameters:
+        """Return the likeliest parameters, under a prior that keeps them positive."""
+        links, pairs, sizes = self.links, self.pairs, self.sizes + 0.5
+        inside = np.eye(len(sizes), dtype=bool)
+        overall = (links.sum() + 1) / (pairs.sum() + 1)
+        between = (links[~inside].sum() + 1) / (pairs[~inside].sum() + 1 / overall)
+        # Half a link at the usual rate joins each count.
+        rates = (links + 0.5) / (pairs + 0.5 / np.where(inside, overall, between))
+        return Parameters(np.log(sizes / sizes.sum()), rates)
+
+    def _hold(self, marginals: Any) -> None:
+        self.marginals = marginals
+        self.sizes = np.ones(self.graph.n_nodes) @ marginals
+        self.totals = self.propensity @ marginals
+        self.pairs = count_pairs(marginals, self.propensity)
+
+    def _expected_log_likelihood(self, parameters: Parameters) -> float:
+        edges = self.links * np.log(parameters.rates) - self.pairs * parameters.rates
+        return float(self.sizes @ parameters.log_prior + edges.sum() / 2)
+
+    def _chunks(self, work_per_entry: int) -> list[tuple[int, int]]:
+        """Cut the rows into runs short enough for Ctrl-C."""
+        work = (self.graph.indptr + np.arange(self.graph.n_nodes + 1)) * work_per_entry
+        return row_chunks(work // 128)
+
+
+class PropagatedBeliefs(Beliefs):
+    """Messages along the edges, after Decelle, Krzakala, Moore and Zdeborová."""
+
+    def __init__(
+        self, graph: Graph, labels: np.ndarray, propensity: np.ndarray
+    ) -> None:
+        super().__init__(graph, labels, propensity)
+        self.marginals = self.marginals.toarray()
+        n_entries, k = len(graph.indices), len(self.links)
+        self.chunks = self._chunks(k * k + 32)
+        self.weights = np.unique(graph.weights if graph.weighted else graph.mean_weight)
+        self.messages = Messages(
+            cavities=np.zeros((n_entries, k), np.float32),
+            reverse=np.empty(n_entries, np.uint32),
+            kinds=np.zeros(n_entries, np.uint8),
+        )
+        if graph.weighted:
+            self.messages.kinds[:] = self.weights.searchsorted(graph.weights)
+        cursor = graph.indptr.copy()
+        for rows in self.chunks:
+            message_kernels.start_messages(
+                graph.csr, rows, labels, cursor, self.messages
+            )
+
+    def sweep(self, parameters: Parameters, run: Run) -> tuple[float, float]:
+        """Pass every message once; the log-likelihood is Bethe's estimate."""
+        graph, weights = self.graph, self.weights[:, None, None]
+        log_rates = np.log(parameters.rates)
+        centre = np.average(log_rates, weights=self.links)
+        limit = message_kernels.MAX_LOG_FACTOR
+        factors = np.exp(np.clip(weights * (log_rates - centre), -limit, limit))
+        ends = np.zeros_like(factors)
+        model = Marginals(self.marginals, self.propensity, self.totals), (*parameters,)
+
+        log_likelihood, change = centre * graph.degrees.sum() / 2, 0.0
+        for rows in self.chunks:
+            run.threads.checkpoint()
+            share, moved = message_kernels.propagate(
+                graph.csr, rows, *model, self.messages, factors, ends
+            )
+            log_likelihood, change = log_likelihood + share, change + moved
+        links = (ends * factors * weights).sum(axis=0)
+        self.links = _balanced(links + links.T, graph.degrees @ self.marginals)
+        self._hold(self.marginals)
+        self.labels = self.marginals.argmax(axis=1)
+        return float(log_likelihood), change
+
+
+class MeanFieldBeliefs(Beliefs):
+    """Marginals alone; on dense graphs, corrected for each node's own echo.
+
+    The correction is Thouless, Anderson and Palmer's: what belief propagation
+    becomes when there are many links that each say little.
+    """
+
+    def __init__(
+        self, graph: Graph, labels: np.ndarray, propensity: np.ndarray
+    ) -> None:
+        super().__init__(graph, labels, propensity)
+        shape = graph.n_nodes, min(len(self.links), _SHORTLIST)
+        self.shortlists = Shortlists(np.zeros(shape, np.int32), np.zeros(shape))
+        self.shortlists.blocks[:, 0], self.shortlists.chances[:, 0] = labels, 1
+        self.chunks = self._chunks(len(self.links) + 32)
+        self.matrix = graph.to_scipy()
+        self.noise = is_dense(graph) * self.links.sum() / propensity.sum() ** 2
+        self.echo = np.zeros_like(self.links)
+
+    def sweep(self, parameters: Parameters, run: Run) -> tuple[float, float]:
+        """Update every node once."""
+        log_prior, rates = parameters
+        model = MeanFieldModel(log_prior, rates, np.log(rates), self.echo)
+        field, change = rates @ self.totals, 0.0
+        for rows in self.chunks:
+            run.threads.checkpoint()
+            change += marginal_kernels.update_marginals(
+                self.graph.csr, rows, self.shortlists, model, self.propensity, field
+            )
+        self._recount()
+        log_likelihood = self._expected_log_likelihood(parameters)
+        log_likelihood += entr(self.marginals.data).sum()
+        if self.noise:
+            log_likelihood += self._correct_for_echoes(model.log_rates)
+        return float(log_likelihood), change
+
+    def _recount(self) -> None:
+        blocks, chances = self.shortlists
+        self.labels, kept = blocks[:, 0], chances > 0
+        indptr = np.concatenate([[0], kept.sum(axis=1).cumsum()])
+        shape = len(blocks), len(self.links)
+        marginals = sparse.csr_array((chances[kept], blocks[kept], indptr), shape)
+        self._hold(marginals)
+        links: Any = sum(
+            marginals[start:stop].T @ (self.matrix[start:stop] @ marginals)
+            for start, stop in self.chunks
+        )
+        self.links = links.toarray()
+
+    def _correct_for_echoes(self, log_rates: np.ndarray) -> float:
+        """Update ``echo`` and ``links``; return the gain in log-likelihood."""
+        certainty = (self.marginals.T * self.propensity) @ self.marginals
+        covariance = np.diag(self.totals) - certainty.toarray()
+        hidden = self.noise * covariance @ log_rates @ covariance
+        self.echo = self.noise * log_rates @ covariance @ log_rates
+        self.links = np.maximum(self.links + hidden, 0)
+        return float((hidden * log_rates).sum() / 4)
+
+
+def _balanced(links: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Scale symmetric ``links`` until their rows sum to ``ends``.
+
+    Counts gathered during a sweep lag behind the beliefs. High degrees amplify
+    the mismatch, until one block swallows the others.
+    """
+    scale = np.ones(len(ends))
+    for _ in range(_BALANCING_ROUNDS):
+        scale = np.sqrt(scale * ends / (links @ scale + 1e-100))
+    return links * np.outer(scale, scale)
+
+
+def count_pairs(marginals: Any, propensity: np.ndarray) -> np.ndarray:
+    """Return the ordered pairs of distinct nodes by block, weighted by propensity."""
+    weighted, totals = marginals.T * propensity, propensity @ marginals
+    return np.maximum(np.outer(totals, totals) - weighted @ weighted.T, 0)
