@@ -36,6 +36,14 @@ def renumber(labels: np.ndarray) -> int:
     return level_kernels.renumber(labels, np.zeros(2 * len(labels), np.int32))
 
 
+def top_labels(parents: list[np.ndarray]) -> np.ndarray:
+    """Return each node's community on the last level."""
+    labels = parents[-1]
+    for step in reversed(parents[:-1]):
+        labels = labels.take(step)
+    return labels
+
+
 def descend(levels: list[Level], run: Run) -> tuple[np.ndarray, float]:
     """Move nodes once more on each level, from the top; return labels and gain.
 

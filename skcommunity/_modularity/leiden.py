@@ -11,9 +11,10 @@ from skcommunity._modularity.hierarchy import (
     connected_levels,
     renumber,
     singletons,
+    top_labels,
 )
 from skcommunity._modularity.local_moves import move_nodes
-from skcommunity._modularity.multilevel import MultilevelEstimator, top_labels
+from skcommunity._modularity.multilevel import MultilevelEstimator
 from skcommunity._modularity.objective import OBJECTIVES, Objective
 from skcommunity._modularity.refine_kernels import (
     Refinement,
@@ -23,7 +24,7 @@ from skcommunity._modularity.refine_kernels import (
 from skcommunity._parameters import one_of
 from skcommunity._run import RandomStateLike, Run
 
-TOL = 1e-3
+_TOL = 1e-3
 _THETA = 0.01  # The paper's randomness, for weights of mean 1.
 
 
@@ -98,7 +99,7 @@ class Leiden(MultilevelEstimator):
         resolution: float = 1.0,
         *,
         objective: str = "modularity",
-        tol: float = TOL,
+        tol: float = _TOL,
         max_level: int | None = None,
         init: Any = None,
         weight: Hashable = "weight",
@@ -120,27 +121,35 @@ class Leiden(MultilevelEstimator):
         self, graph: Graph, start: np.ndarray, run: Run
     ) -> tuple[list[np.ndarray], int]:
         objective = OBJECTIVES[self.objective](graph, self.resolution)
-        return leiden(objective, start, run, self.tol, _THETA * graph.mean_weight)
+        return leiden(objective, start, run, self.tol)
 
 
 def leiden_labels(graph: Graph, run: Run, resolution: float = 1.0) -> np.ndarray:
     """Return the labels of Leiden's defaults, for methods that start from them."""
-    model = Leiden(resolution)
-    return top_labels(model._find_hierarchy(graph, singletons(graph.n_nodes), run)[0])
+    objective = OBJECTIVES["modularity"](graph, resolution)
+    return top_labels(leiden(objective, singletons(graph.n_nodes), run)[0])
 
 
 def leiden(
-    objective: Objective, labels: np.ndarray, run: Run, tol: float, theta: float
+    objective: Objective,
+    labels: np.ndarray,
+    run: Run,
+    tol: float = _TOL,
+    theta: float | None = None,
 ) -> tuple[list[np.ndarray], int]:
     """Return the parents of each level, and the number of iterations."""
+    if theta is None:
+        theta = _THETA * objective.graph.mean_weight
+    first: list[np.ndarray] = []
     n_iter, gain = 0, np.inf
     with run.progress(None, "iteration") as bar:
         while gain > tol:
             parents, gain = _climb(objective, labels, run, theta)
             labels = top_labels(parents)
-            n_iter += 1
+            first, n_iter = first or parents, n_iter + 1
             bar.update()
-    return connected_levels(objective.graph, parents, labels), n_iter
+    # Later iterations start from whole communities, and so have few levels to show.
+    return connected_levels(objective.graph, first, labels), n_iter
 
 
 def _climb(

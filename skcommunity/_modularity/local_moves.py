@@ -44,14 +44,15 @@ def move_nodes(
     max_degree = int(np.diff(graph.indptr).max())
     tallies = [make_tally(n_nodes, max_degree) for _ in range(run.threads.count)]
 
+    spans = _visiting_order(graph, span_bits, run)
     gained = 0.0
     for n_sweeps in count():
         run.threads.checkpoint()
         before = labels.copy()
-        spans = run.rng.permutation(((n_nodes - 1) >> span_bits) + 1)
         n_entries = np.count_nonzero(sweep.awake) / n_nodes * len(graph.indices)
         if n_entries >= _MIN_BATCHED_ENTRIES and n_sweeps < _MAX_BATCHED_SWEEPS:
             gain = _sweep_in_batches(graph, partition, sweep, spans, tallies, run)
+            spans = _visiting_order(graph, span_bits, run)
         else:
             gain = move_kernels.choose_moves(
                 graph.csr, partition, sweep, spans, tallies[0], True
@@ -61,6 +62,16 @@ def move_nodes(
             break
         _wake(graph, labels, labels != before, sweep.awake)
     return labels, 2 * gained / total
+
+
+def _visiting_order(graph: Graph, span_bits: int, run: Run) -> np.ndarray:
+    """Return the spans in a random order that favours those with few links.
+
+    Hubs then choose among groups that have already formed, which ends in a higher
+    modularity on graphs with uneven degrees.
+    """
+    n_links = np.diff(graph.indptr[: -1 : 1 << span_bits], append=graph.indptr[-1])
+    return np.argsort((n_links + 1) * run.rng.uniform(1, 2, len(n_links)))
 
 
 def _wake(

@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, as_labels, number_by_size
-from skcommunity._modularity.hierarchy import singletons
+from skcommunity._modularity.hierarchy import singletons, top_labels
 from skcommunity._parameters import Rule, integer, optional, real
 from skcommunity._run import Run, Solution
 
@@ -44,18 +44,5 @@ class MultilevelEstimator(CommunityEstimator):
     def levels_(self) -> list[np.ndarray]:
         """The labels at each level, from the finest; the last is ``labels_``."""
         check_is_fitted(self, "labels_")
-        return [labels.astype(np.intp) for labels in level_labels(self._parents)]
-
-
-def top_labels(parents: list[np.ndarray]) -> np.ndarray:
-    """Return each node's community on the last level."""
-    labels = parents[-1]
-    for step in reversed(parents[:-1]):
-        labels = labels.take(step)
-    return labels
-
-
-def level_labels(parents: list[np.ndarray]) -> list[np.ndarray]:
-    """Return each node's community on every level, numbered by size."""
-    levels = accumulate(parents, lambda labels, step: step.take(labels))
-    return [number_by_size(labels)[0] for labels in levels]
+        levels = accumulate(self._parents, lambda labels, step: step.take(labels))
+        return [number_by_size(labels)[0].astype(np.intp) for labels in levels]

@@ -1,0 +1,40 @@
+"""The backend's metadata. Every ``import networkx`` runs this: import nothing."""
+
+_LEVELS = (
+    "Communities are connected and listed by their first node. Weights must be finite "
+    "and not negative."
+)
+_LEIDEN = f"Maximises modularity on networkx 3.6, and `metric` from 3.7 on. {_LEVELS}"
+
+
+def get_info() -> dict:
+    """Describe the backend for networkx's dispatcher and its documentation."""
+    return {
+        "backend_name": "skcommunity",
+        "project": "skcommunity",
+        "package": "skcommunity",
+        "short_summary": "Community detection on compiled kernels.",
+        "functions": {
+            "louvain_communities": {
+                "additional_docs": _LEVELS,
+                "additional_parameters": {
+                    "estimator : skcommunity estimator, optional": (
+                        "Find the communities with a clone of this estimator, such "
+                        "as ``CondonKarp(4)``, instead of Louvain."
+                    ),
+                },
+            },
+            "louvain_partitions": {"additional_docs": _LEVELS},
+            "leiden_communities": {"additional_docs": _LEIDEN},
+            "leiden_partitions": {"additional_docs": _LEIDEN},
+            "kernighan_lin_bisection": {
+                "additional_docs": (
+                    "Runs multilevel IsingSwap, which is another method, and so "
+                    "only when asked for by `backend=`. `weight` cannot be a function."
+                ),
+            },
+            "modularity": {
+                "additional_docs": "A graph without edges has modularity 0."
+            },
+        },
+    }

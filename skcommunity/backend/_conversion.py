@@ -1,0 +1,94 @@
+"""Convert networkx graphs, and reuse a conversion only while it is still true.
+
+networkx's own cache would hand ``weight=None`` a weighted graph, repeat an old
+error, and miss both ``G[u][v]["weight"] = x`` and changes behind a view. So what
+it caches is a mere handle, and the conversions are kept and checked here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import networkx as nx
+
+if TYPE_CHECKING:
+    from skcommunity._graph import Graph
+
+
+class GraphHandle:
+    """What networkx passes to our functions in place of ``source``."""
+
+    __networkx_backend__ = "skcommunity"
+
+    def __init__(self, source: nx.Graph) -> None:
+        self.source = source
+
+    def is_directed(self) -> bool:
+        """Return whether the graph is directed."""
+        return self.source.is_directed()
+
+    def is_multigraph(self) -> bool:
+        """Return whether the graph may have parallel edges."""
+        return self.source.is_multigraph()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The cache is pickled with the user's graph, which must open without us.
+        return type(None), ()
+
+
+class _Conversion(NamedTuple):
+    graph: Graph
+    edge_data: list[dict[Hashable, Any]]
+    weights: list[Any] | None
+
+
+class _Conversions(dict[Hashable, _Conversion]):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
+
+
+def convert_from_nx(graph: nx.Graph, *args: Any, **options: Any) -> GraphHandle:
+    """Return a handle that serves whichever attributes are asked for later."""
+    return GraphHandle(graph)
+
+
+def convert_to_nx(result: Any, **options: Any) -> Any:
+    """Return the graph behind a handle; anything else is networkx's already."""
+    return source_of(result)
+
+
+def source_of(graph: Any) -> Any:
+    """Return what the user passed as the graph."""
+    return graph.source if isinstance(graph, GraphHandle) else graph
+
+
+def converted(graph: Any, weight: Hashable) -> Graph:
+    """Return our graph for a handle or any other input."""
+    from skcommunity._graph import as_graph
+
+    source = source_of(graph)
+    # networkx empties this cache whenever nodes or edges come or go.
+    cache = getattr(source, "__networkx_cache__", None)
+    if cache is None or nx.is_frozen(source) or not nx.config.cache_converted_graphs:
+        return as_graph(source, weight)
+
+    conversions = cache["skcommunity"] = cache.get("skcommunity") or _Conversions()
+    known = conversions.get(weight)
+    if known is None or known.weights != _weights(known.edge_data, weight):
+        edge_data = [] if weight is None else _edge_data(source)
+        known = _Conversion(
+            as_graph(source, weight), edge_data, _weights(edge_data, weight)
+        )
+        conversions[weight] = known
+    return known.graph
+
+
+def _edge_data(graph: nx.Graph) -> list[dict[Hashable, Any]]:
+    return [data for _, _, data in graph.edges(data=True)]
+
+
+def _weights(
+    edge_data: list[dict[Hashable, Any]], weight: Hashable
+) -> list[Any] | None:
+    return [data.get(weight) for data in edge_data] if any(edge_data) else None
