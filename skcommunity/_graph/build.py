@@ -8,7 +8,7 @@ from scipy import sparse
 from skcommunity._graph import kernels
 from skcommunity._graph.edge_sort import sort_edges
 from skcommunity._graph.graph import Graph, compact, row_chunks
-from skcommunity._graph.weights import as_weights
+from skcommunity._graph.weights import EdgeAt, as_weights
 from skcommunity._runtime import SERIAL, Threads
 
 MAX_NODES = 2**30 - 1  # Louvain needs two 32-bit community numbers a node.
@@ -38,7 +38,7 @@ def from_edges(
     def edge_at(e: int) -> tuple[Any, Any]:
         return _named(names, sources[e], targets[e])
 
-    values = _checked_weights(weights, len(targets), edge_at)
+    values = _checked_weights(weights, len(targets), edge_at, threads)
     edges = Graph(np.array([0, len(targets)]), targets, values, bool(directed))
     rows = Graph(edges.indptr, sources).indices
     entries = sort_edges(n_nodes, edges.csr, rows, directed is False, threads)
@@ -76,7 +76,7 @@ def from_csr(
     def edge_at(e: int) -> tuple[Any, Any]:
         return _named(names, np.searchsorted(indptr, e, "right") - 1, indices[e])
 
-    values = _checked_weights(weights, len(indices), edge_at)
+    values = _checked_weights(weights, len(indices), edge_at, threads)
     graph = Graph(indptr, indices, values, bool(directed), names)
     return _canonical(graph, directed, _rounding_of(weights), threads)
 
@@ -101,14 +101,16 @@ def _check_node_count(n_nodes: int) -> None:
         )
 
 
-def _checked_weights(weights: Any, n_entries: int, edge_at: Any) -> np.ndarray | float:
+def _checked_weights(
+    weights: Any, n_entries: int, edge_at: EdgeAt, threads: Threads
+) -> np.ndarray | float:
     if weights is None:
         return 1.0
     if len(weights) < n_entries:
         raise ValueError(f"Got {len(weights)} weights for {n_entries} edges.")
     if len(weights) > n_entries:
         weights = weights[:n_entries]
-    return as_weights(weights, edge_at)
+    return as_weights(weights, edge_at, threads)
 
 
 def _named(names: np.ndarray | None, u: Any, v: Any) -> tuple[Any, Any]:
@@ -153,7 +155,9 @@ def _scan(graph: Graph, threads: Threads) -> tuple[bool, bool]:
     scans = threads.map(
         lambda rows: kernels.scan_rows(graph.csr, *rows), row_chunks(graph.indptr)
     )
-    n_unordered, fingerprint = map(sum, zip(*scans, strict=True))
+    n_unordered, n_loops, fingerprint = map(sum, zip(*scans, strict=True))
+    if n_loops == 0:  # Saves the graph a pass of its own.
+        graph.loops = np.zeros(graph.n_nodes)
     return n_unordered == 0, fingerprint % 2**64 == 0
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -11,10 +12,12 @@ from scipy import sparse
 
 from skcommunity._graph import kernels
 from skcommunity._graph.kernels import CSR
+from skcommunity._runtime import SERIAL, Threads
 
 # Entries in one kernel call: enough to hide the call, few enough to share
 # among threads and to come back to Python for Ctrl-C.
 _CHUNK_ENTRIES = 1 << 18
+_PIECE = 1 << 17  # Numbers that stay in the cache between two passes.
 
 
 class Graph:
@@ -85,16 +88,19 @@ class Graph:
         """Whether each entry stores a weight of its own."""
         return len(self.weights) > 0 and self.weights.strides[0] != 0
 
-    @property
+    @cached_property
     def loops(self) -> np.ndarray:
         """The weight of each node's self-loop."""
-        return self._row_sums_and_loops[1]
+        return self._by_row(kernels.find_loops)
 
     @cached_property
     def degrees(self) -> np.ndarray:
         """Weighted (out-)degrees; an undirected loop counts twice, as in networkx."""
-        sums, loops = self._row_sums_and_loops
-        return sums if self.directed else sums + loops
+        if self.weighted:
+            sums = self._by_row(kernels.sum_rows)
+        else:
+            sums = np.diff(self.indptr) * self.mean_weight
+        return sums if self.directed else np.add(sums, self.loops, out=sums)
 
     @cached_property
     def in_degrees(self) -> np.ndarray:
@@ -102,13 +108,6 @@ class Graph:
         if not self.directed:
             return self.degrees
         return np.bincount(self.indices, self.weights, self.n_nodes).astype(float)
-
-    @cached_property
-    def _row_sums_and_loops(self) -> tuple[np.ndarray, np.ndarray]:
-        sums, loops = np.empty(self.n_nodes), np.empty(self.n_nodes)
-        for start, stop in row_chunks(self.indptr):
-            kernels.sum_rows(self.csr, start, stop, sums, loops)
-        return sums, loops
 
     @cached_property
     def mean_weight(self) -> float:
@@ -208,6 +207,12 @@ class Graph:
         values = weights if self.weighted else self.mean_weight
         return Graph(indptr, indices, values, self.directed, names)
 
+    def _by_row(self, fill: Callable[[CSR, int, int, np.ndarray], None]) -> np.ndarray:
+        values = np.zeros(self.n_nodes)
+        for start, stop in row_chunks(self.indptr):
+            fill(self.csr, start, stop, values)
+        return values
+
     def _weights_at(self, entries: np.ndarray | slice) -> np.ndarray | float:
         return self.weights[entries] if self.weighted else self.mean_weight
 
@@ -221,16 +226,27 @@ def row_chunks(indptr: np.ndarray) -> list[tuple[int, int]]:
     return list(pairwise(sorted({0, *cuts.tolist(), n_rows})))
 
 
+def extremes(values: np.ndarray, threads: Threads = SERIAL) -> tuple[Any, Any]:
+    """Return the least and greatest of some values, reading memory only once."""
+    pieces = threads.map(
+        lambda piece: (piece.min(), piece.max()),
+        (values[i : i + _PIECE] for i in range(0, len(values), _PIECE)),
+    )
+    return pieces[0] if len(pieces) == 1 else (np.min(pieces), np.max(pieces))
+
+
 def compact(weights: np.ndarray | float) -> np.ndarray | float:
     """Return one number in place of weights that are all equal."""
     if not isinstance(weights, np.ndarray):
         return weights
     if len(weights) == 0:
         return 1.0
-    return float(weights[0]) if weights.min() == weights.max() else weights
+    lowest, highest = extremes(weights)
+    return float(lowest) if lowest == highest else weights
 
 
 def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
-    view: np.ndarray = np.require(array, dtype, ["C", "A", "E"]).view()
+    contiguous: np.ndarray = np.ascontiguousarray(array, dtype)
+    view = contiguous.view() if contiguous.flags.aligned else contiguous.copy()
     view.flags.writeable = False
     return view

@@ -39,43 +39,47 @@ def _one_type_for_every_csr(value: CSR, context: Any) -> Any:
 
 
 @kernel
-def scan_rows(graph: CSR, start: int, stop: int) -> tuple[int, int]:
-    """Count entries out of order, and fingerprint the asymmetry of some rows.
+def scan_rows(graph: CSR, start: int, stop: int) -> tuple[int, int, int]:
+    """Count some rows' entries out of order and loops, and hash their asymmetry.
 
     An entry adds its hash above the diagonal and subtracts it below, so a
     symmetric matrix sums to 0 modulo 2**64 without a single random access.
     """
     indptr, indices, weights = graph
     weighted = weights.strides[0] != 0
-    n_unordered = 0
+    n_unordered = n_loops = 0
     fingerprint = np.uint64(0)
     for u in range(start, stop):
         previous = -1
         for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
             v = indices[e]
             n_unordered += v <= previous
+            n_loops += v == u
             previous = v
             bits = mix_bits(min(u, v) << 32 | max(u, v))
             if weighted:
                 bits = mix_bits(bits ^ np.float64(weights[e]).view(np.uint64))
             fingerprint += bits * np.uint64(int(u < v) - int(u > v))
-    return n_unordered, int(np.int64(fingerprint))
+    return n_unordered, n_loops, int(np.int64(fingerprint))
 
 
 @kernel
-def sum_rows(
-    graph: CSR, start: int, stop: int, sums: np.ndarray, loops: np.ndarray
-) -> None:
-    """Write the total weight and the diagonal entry of some rows."""
-    indptr, indices, weights = graph
+def sum_rows(graph: CSR, start: int, stop: int, sums: np.ndarray) -> None:
+    """Write the total weight of some rows."""
     for u in range(start, stop):
-        total = loop = 0.0
-        for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
-            total += weights[e]
-            if indices[e] == u:
-                loop = weights[e]
+        total = 0.0
+        for e in range(np.uint64(graph.indptr[u]), np.uint64(graph.indptr[u + 1])):
+            total += graph.weights[e]
         sums[u] = total
-        loops[u] = loop
+
+
+@kernel
+def find_loops(graph: CSR, start: int, stop: int, loops: np.ndarray) -> None:
+    """Write the diagonal entry of those rows that have one."""
+    for u in range(start, stop):
+        for e in range(np.uint64(graph.indptr[u]), np.uint64(graph.indptr[u + 1])):
+            if graph.indices[e] == u:
+                loops[u] = graph.weights[e]
 
 
 @kernel

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from skcommunity._graph.graph import extremes
+from skcommunity._runtime import SERIAL, Threads
+
 EdgeAt = Callable[[int], tuple[Any, Any]]
 
 
@@ -14,7 +17,9 @@ class NonNumericWeightError(ValueError, TypeError):
     """A ValueError like other bad weights, and the TypeError scikit-learn expects."""
 
 
-def as_weights(values: Any, edge_at: EdgeAt) -> np.ndarray | float:
+def as_weights(
+    values: Any, edge_at: EdgeAt, threads: Threads = SERIAL
+) -> np.ndarray | float:
     """Return finite, non-negative weights, or one number if all are equal.
 
     ``values`` is a list or a flat array, in which ``None`` stands for 1.
@@ -25,7 +30,7 @@ def as_weights(values: Any, edge_at: EdgeAt) -> np.ndarray | float:
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "biuf"):
         values = _to_floats(values, edge_at)
 
-    lowest, highest = float(values.min()), float(values.max())
+    lowest, highest = map(float, extremes(values, threads))
     if not (lowest >= 0 and math.isfinite(highest)):
         position = int(np.argmin((values >= 0) & np.isfinite(values)))
         value = float(values[position])

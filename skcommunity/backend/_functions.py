@@ -10,8 +10,8 @@ from networkx.algorithms.community.quality import NotAPartition
 
 from skcommunity._graph import Graph, aggregate, label_sets
 from skcommunity._likelihood import modularity_of_blocks
-from skcommunity._modularity.leiden import leiden
 from skcommunity._modularity.hierarchy import singletons, top_labels
+from skcommunity._modularity.leiden import leiden
 from skcommunity._modularity.louvain import louvain
 from skcommunity._modularity.objective import OBJECTIVES, modularity_objective
 from skcommunity._partition.ising_swap import IsingSwap

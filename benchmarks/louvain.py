@@ -1,0 +1,180 @@
+"""Louvain and Leiden beside NetworKit, igraph, scikit-network and networkx.
+
+Each contestant runs in a process of its own, on its own graph type, built
+beforehand. Peak memory is what a fit adds to the process, and needs Linux.
+"""
+
+import argparse
+import ctypes
+import multiprocessing
+import random
+import re
+import statistics
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from benchmarks.common import hardware, median_time, print_table
+from benchmarks.graphs import edge_ends, graph_file, load_adjacency
+from skcommunity import Leiden, Louvain
+from skcommunity.metrics import modularity
+from tests.real_graphs import MissingDataError
+
+Fit = Callable[[int], Any]
+
+
+def ours(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
+    cls = {"louvain": Louvain, "leiden": Leiden}[method]
+    return lambda seed: cls(n_jobs=n_threads, random_state=seed).fit_predict(adjacency)
+
+
+def networkit(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
+    import networkit as nk
+
+    nk.setNumberOfThreads(n_threads)
+    graph = nk.Graph(adjacency.shape[0])
+    graph.addEdges(tuple(ends.astype(np.uint64) for ends in edge_ends(adjacency)))
+    cls = {"louvain": nk.community.PLM, "leiden": nk.community.ParallelLeiden}[method]
+    return lambda _: cls(graph).run().getPartition()
+
+
+def igraph(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
+    import igraph as ig
+
+    graph = ig.Graph(adjacency.shape[0], np.column_stack(edge_ends(adjacency)))
+
+    def fit(seed: int) -> Any:
+        random.seed(seed)
+        if method == "louvain":
+            return graph.community_multilevel()
+        return graph.community_leiden("modularity")
+
+    return fit
+
+
+def sknetwork(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
+    from sknetwork import clustering
+
+    matrix = sparse.csr_matrix(adjacency)
+    cls = {"louvain": clustering.Louvain, "leiden": clustering.Leiden}[method]
+    options = {"return_probs": False, "return_aggregate": False}
+    return lambda seed: cls(random_state=seed, **options).fit_predict(matrix)
+
+
+def networkx(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
+    import networkx as nx
+
+    graph = nx.from_scipy_sparse_array(adjacency)
+    return lambda seed: nx.community.louvain_communities(graph, seed=seed)
+
+
+class Contestant(NamedTuple):
+    """Who runs, and the most edges on which it ends in reasonable time."""
+
+    name: str
+    prepare: Callable[[sparse.csr_array, str, int], Fit]
+    n_threads: int
+    max_edges: float = np.inf
+
+
+_BOTH = [
+    Contestant("skcommunity", ours, 2),
+    Contestant("skcommunity", ours, 1),
+    Contestant("NetworKit", networkit, 2),
+    Contestant("NetworKit", networkit, 1, 5e6),
+    Contestant("igraph", igraph, 1),
+]
+CONTESTANTS = {
+    "louvain": [
+        *_BOTH,
+        Contestant("scikit-network", sknetwork, 1, 5e6),
+        Contestant("networkx", networkx, 1, 5e5),
+    ],
+    "leiden": _BOTH,
+}
+_SLOW_SECONDS = 20  # A fit this long is timed only once.
+
+
+def _kibibytes(field: str) -> float:
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(rf"{field}:\s*(\d+)", status.read_text())
+    return int(found[1]) if found else np.nan
+
+
+def measure(
+    contestant: Contestant, name: str, method: str, repeats: int
+) -> tuple[float, float, float]:
+    """Return median seconds, median modularity and peak bytes, in a new process."""
+    adjacency = load_adjacency(name)
+    # Loading code and compiled kernels is not part of a fit.
+    contestant.prepare(adjacency[:9000, :9000], method, contestant.n_threads)(0)
+    ours(sparse.block_diag([np.ones((40, 40))] * 400, "csr"), method, 1)(0)
+    fit = contestant.prepare(adjacency, method, contestant.n_threads)
+    if (peak := Path("/proc/self/clear_refs")).exists():
+        getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+        peak.write_text("5")  # Forget the peak so far.
+    before = _kibibytes("VmRSS")
+    seconds, results = median_time(fit, 1)
+    peak_bytes = 1024 * (_kibibytes("VmHWM") - before)
+    if seconds < _SLOW_SECONDS:
+        seconds, results = median_time(fit, repeats)
+    partitions = [r.getVector() if hasattr(r, "getVector") else r for r in results]
+    quality = statistics.median(modularity(adjacency, labels) for labels in partitions)
+    return seconds, quality, peak_bytes
+
+
+def rows(name: str, method: str, repeats: int) -> Iterator[list[Any]]:
+    adjacency = load_adjacency(name)
+    n_edges, ones = adjacency.nnz // 2, np.ones(adjacency.shape[0])
+    product, _ = median_time(lambda _: adjacency @ ones, 9)
+    reference = None
+    for contestant in CONTESTANTS[method]:
+        if n_edges > contestant.max_edges:
+            continue
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            job = process.submit(measure, contestant, name, method, repeats)
+            seconds, quality, peak_bytes = job.result()
+        reference = reference or seconds
+        yield [
+            contestant.name,
+            contestant.n_threads,
+            f"{seconds:.3f}",
+            f"{seconds / reference:.1f}",
+            f"{seconds / product:.0f}",
+            f"{quality:.4f}",
+            f"{peak_bytes / n_edges:.0f}",
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "graphs",
+        nargs="*",
+        default=["Email-Enron", "lfr-200000"],
+        help="lfr-NODES, or a graph in the folder that SKCOMMUNITY_DATA names",
+    )
+    parser.add_argument("--method", choices=CONTESTANTS, action="append")
+    parser.add_argument("--repeats", type=int, default=5)
+    options = parser.parse_args()
+    print(hardware())
+    header = "Library", "Threads", "Seconds", "Ratio", "Products", "Modularity"
+    for name in options.graphs:
+        try:
+            graph_file(name)
+        except MissingDataError as error:
+            print(f"\nSkipping {name}: {error}")
+            continue
+        for method in options.method or CONTESTANTS:
+            title = f"{method.title()} on {name}"
+            print_table(
+                title, [*header, "Bytes an edge"], rows(name, method, options.repeats)
+            )
+
+
+if __name__ == "__main__":
+    main()
