@@ -30,8 +30,8 @@ ESTIMATORS = sorted(
 )
 
 
-def by_louvain(graph):
-    return nx.community.louvain_communities(graph, seed=0)
+def by_greedy_merges(graph):
+    return nx.community.greedy_modularity_communities(graph, weight="weight")
 
 
 def takes(cls, parameter):
@@ -45,5 +45,5 @@ def having(parameter):
 def make(cls, **parameters):
     """Return a seeded instance with default parameters."""
     if takes(cls, "func"):
-        parameters.setdefault("func", by_louvain)
+        parameters.setdefault("func", by_greedy_merges)
     return cls(**{"random_state": 0, **parameters})

@@ -14,7 +14,6 @@ from skcommunity import Adjacency, to_adjacency
 from skcommunity._graph import as_graph
 from tests.random_graphs import every_class, untidy_graph
 
-KNOWN = pytest.mark.xfail(reason="a known fault")
 SEEDS = range(15)
 FORMATS = ["bsr", "coo", "csc", "csr", "dia", "dok", "lil"]
 PATH = np.array([[0, 2, 0], [2, 0, 3], [0, 3, 0]])
@@ -70,7 +69,6 @@ def test_networkx_views(cls, name):
 
 
 @pytest.mark.parametrize("cls", [nx.DiGraph, nx.MultiDiGraph])
-@KNOWN
 def test_undirected_view_of_arcs_that_disagree(cls):
     arcs = cls([(0, 1, {"weight": 1}), (1, 0, {"weight": 5}), (1, 2, {"weight": 2})])
     view = arcs.to_undirected(as_view=True)
@@ -146,9 +144,7 @@ def test_unsorted_repeated_and_zero_entries(layout, symmetric, values):
         assert_array_equal(matrix.data, stored)
 
 
-@pytest.mark.parametrize(
-    "dtype", ["?", "i1", "u8", "f2", "f4", "g", "O", pytest.param(">f8", marks=KNOWN)]
-)
+@pytest.mark.parametrize("dtype", ["?", "i1", "u8", "f2", "f4", "g", "O", ">f8"])
 def test_dense_dtypes(dtype):
     dense = PATH.astype(dtype)
     assert_holds(as_graph(dense), dense)
@@ -222,7 +218,6 @@ def test_corrupt_compressed_matrix(layout, name, array):
         as_graph(matrix)
 
 
-@KNOWN
 def test_corrupt_blocks():
     matrix = sparse.bsr_array(PATH)
     matrix.indices = np.array([1, 0, 2**32 + 2, 1])
@@ -343,15 +338,17 @@ def test_missing_weight_in_a_table_is_one(dtype):
         (pd.DataFrame([[0, 1, 2]], columns=list("aab")), "repeats a column"),
         (pd.DataFrame(PATH, list("aab"), list("aab")), "more than once"),
         (pd.DataFrame(np.eye(4), columns=list("abcd")), "index differs"),
-        pytest.param(
-            pd.DataFrame(PATH, list("abc"), list("cba")), "index differs", marks=KNOWN
-        ),
         (pd.DataFrame(-PATH, list("abc"), list("abc")), r"edge \('a', 'b'\)"),
     ],
 )
 def test_bad_frames(frame, message):
     with pytest.raises(ValueError, match=message):
         as_graph(frame)
+
+
+def test_frame_with_its_columns_in_another_order():
+    frame = pd.DataFrame(PATH, list("abc"), list("abc"))
+    assert_holds(as_graph(frame[list("cab")]), PATH)
 
 
 @pytest.mark.parametrize("dense", [PATH, PATH > 0, PATH * 0])

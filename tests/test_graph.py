@@ -20,8 +20,6 @@ from skcommunity._graph.graph import row_chunks
 from skcommunity._runtime import Threads
 from tests.random_graphs import every_class, random_labels, untidy_graph
 
-KNOWN = pytest.mark.xfail(reason="a known fault")
-
 
 @pytest.fixture(params=["weight", None])
 def cases(request, cls):
@@ -86,7 +84,6 @@ def test_normalized(cases):
             assert_array_equal(scaled.weights, normalized.weights)
 
 
-@KNOWN
 def test_normalized_keeps_weights_of_very_different_sizes_positive():
     graph = nx.Graph([(0, 1, {"weight": 1e-200}), (1, 2, {"weight": 1e200})])
     assert as_graph(graph).normalized().weights.all()
@@ -200,7 +197,6 @@ def test_bad_labels(partition, error, message):
         as_labels(partition, NODES)
 
 
-@KNOWN
 def test_series_indexed_by_nodes_must_hold_them_all():
     with pytest.raises(ValueError, match="leaves out the node 'c'"):
         as_labels(pd.Series({"a": 0, "b": 0, "d": 1, "e": 1}), NODES)

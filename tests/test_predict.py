@@ -17,7 +17,7 @@ from tests.random_graphs import every_class, untidy_graph
 def likelihood_ratios(graph, labels, links):
     """Return ``P(block) * P(links | block) / P(links | one community)``, densely.
 
-    Each block has one extra link, spread as in a graph without communities.
+    One node of each block attracts links as in a graph without communities.
     """
     matrix = nx.to_numpy_array(graph)
     unit = matrix[matrix > 0].mean()
@@ -27,7 +27,10 @@ def likelihood_ratios(graph, labels, links):
     one_hot = np.eye(labels.max() + 1)[labels]
     between = one_hot.T @ matrix @ one_hot
     anywhere = between.sum(axis=0) / between.sum()
-    leads_to = (between + anywhere) / (between.sum(axis=1, keepdims=True) + 1)
+    observed = between / np.maximum(between.sum(axis=1, keepdims=True), 1e-300)
+    sizes = one_hot.sum(axis=0)
+    leads_to = (anywhere + (sizes - 1) * observed) / sizes
+    leads_to /= leads_to.sum(axis=1, keepdims=True)
     ratios = np.tile(one_hot.mean(axis=0), (len(links), 1))
     for row, node in np.argwhere(links):
         if anywhere[block := labels[node]] > 0:
@@ -64,7 +67,12 @@ def test_equals_a_dense_computation(cls, n_clusters, monkeypatch):
 
 def test_score_by_hand(model):
     # Of the 20 ends of edges, 13 lie in the first community and 7 in the second.
-    from_first, from_second = (1 + 7 / 20) / 14, (6 + 7 / 20) / 8
+    def to_second(observed):
+        first = (13 / 20 + 3 * (1 - observed)) / 4
+        second = (7 / 20 + 2 * observed) / 3
+        return second / (first + second)
+
+    from_first, from_second = to_second(1 / 13), to_second(6 / 7)
     ratio = (4 / 7 * from_first**2 + 3 / 7 * from_second**2) / (7 / 20) ** 2
     assert model.score(LINKS[:1]) == pytest.approx(np.log(ratio))
 

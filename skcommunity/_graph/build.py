@@ -61,7 +61,8 @@ def from_csr(
 ) -> Graph:
     """Build a graph from compressed rows, copying only what is not canonical.
 
-    ``directed=False`` promises a symmetric matrix, and ``None`` finds out.
+    ``directed=None`` finds out whether the matrix is symmetric. With ``False`` its
+    upper triangle decides.
     """
     n_nodes = len(indptr) - 1
     _check_node_count(n_nodes)
@@ -128,7 +129,7 @@ def _canonical(
     ordered, symmetric = _scan(graph, threads)
     if not ordered:
         graph = graph.transposed()
-        if directed is not False and not symmetric:
+        if not symmetric:
             graph = graph.transposed()
         ordered, symmetric = _scan(graph, threads)
 
@@ -137,9 +138,12 @@ def _canonical(
         graph = _tidied(graph)
         _, symmetric = _scan(graph, threads)
 
-    if directed is not None or symmetric:
+    if directed or symmetric:
         return graph
-    return _directed_unless_rounding(graph, rounding)
+    if directed is None:
+        return _directed_unless_rounding(graph, rounding)
+    # An undirected view of a DiGraph shows each end its own arc's weight.
+    return from_edges(graph.n_nodes, *graph.edges(), directed=False, names=graph.names)
 
 
 def _tidied(graph: Graph) -> Graph:

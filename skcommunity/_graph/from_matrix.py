@@ -30,6 +30,9 @@ def from_matrix(
         )
 
     # scipy's conversions follow indices unchecked, so formats stay as they are.
+    if matrix.format == "bsr":
+        matrix = matrix.copy()
+        matrix.check_format()
     if matrix.format not in ("csr", "csc"):
         matrix = matrix.tocoo()
     values = matrix.data != 0 if weight is None else matrix.data
@@ -62,4 +65,5 @@ def _dense_to_sparse(matrix: Any, names: np.ndarray | None) -> sparse.coo_array:
         entries = [0 if entry is None else entry for entry in dense.ravel().tolist()]
         values = np.broadcast_to(as_weights(entries, edge_at), dense.size)
         dense = values.reshape(dense.shape)
-    return sparse.coo_array(dense.astype(np.float32) if dense.dtype == "e" else dense)
+    # scipy takes neither half floats nor a foreign byte order.
+    return sparse.coo_array(np.asarray(dense, np.promote_types(dense.dtype, "f4")))

@@ -13,9 +13,10 @@ from skcommunity._graph.graph import Graph
 
 def from_pandas(frame: pd.DataFrame, weight: Hashable) -> Graph:
     """Convert a matrix whose index equals its columns, or else a table of edges."""
-    if frame.index.equals(frame.columns):
+    if len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns):
         if not frame.index.is_unique:
             raise ValueError("The adjacency DataFrame names a node more than once.")
+        frame = frame.reindex(columns=frame.index)
         all_sparse = all(isinstance(dtype, pd.SparseDtype) for dtype in frame.dtypes)
         matrix = frame.sparse.to_coo() if all_sparse and len(frame) else frame
         return from_matrix(matrix, weight, frame.index.to_numpy(copy=True))

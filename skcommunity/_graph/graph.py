@@ -172,8 +172,10 @@ class Graph:
         """Return the graph with weights of mean 1, whatever their unit was."""
         if not self.weighted:
             return self if self.mean_weight == 1 else self.with_weights(1.0)
+        # The floor keeps a weight from becoming a zero, which kernels never expect.
+        ratios = np.maximum(self.weights / self.mean_weight, 1e-100)
         # Keeping 30 bits erases the rounding that a change of unit leaves behind.
-        fraction, exponent = np.frexp(self.weights / self.mean_weight)
+        fraction, exponent = np.frexp(ratios)
         return self.with_weights(np.ldexp(np.rint(fraction * 2**30), exponent - 30))
 
     def normalized(self) -> Graph:

@@ -18,8 +18,10 @@ def as_labels(partition: Any, nodes: np.ndarray, name: str = "labels") -> np.nda
     order; others are numbered as they first appear.
     """
     partition = getattr(partition, "membership", partition)
-    if isinstance(partition, pd.Series) and pd.Index(nodes).isin(partition.index).all():
-        partition = partition.to_dict()
+    if isinstance(partition, pd.Series):
+        by_position = partition.index.equals(pd.RangeIndex(len(partition)))
+        if not by_position or set(nodes.tolist()) == set(partition.index):
+            partition = partition.to_dict()
     if not isinstance(partition, Mapping | np.ndarray):
         try:
             partition = list(partition)

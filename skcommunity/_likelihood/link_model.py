@@ -6,17 +6,20 @@ from scipy.special import logsumexp
 
 from skcommunity._graph import Graph
 
-# Each block is credited this many links, spread as in a graph without
-# communities, so that one unseen kind of link does not rule a block out.
-_PRIOR_LINKS = 1.0
 _CHUNK_CELLS = 1 << 22
 
 
 class LinkModel:
     """The block model that a graph of ``blocks`` with these ``sizes`` implies.
 
-    A link from block ``r`` ends in block ``s`` with a probability whose log ratio
-    to that under one community is ``log_floor[r] + log_gain[s, r]``. The second
+    Let ``w[r, s]`` be the links from block ``r`` to block ``s`` over those expected
+    without communities. A new link from ``r`` ends in ``s`` that much more often,
+    except that one of the ``n`` nodes of ``s`` is taken to attract all blocks alike:
+    the ratio is ``(1 + (n - 1) * w[r, s]) / n``, scaled so that the probabilities
+    sum to 1. An unseen kind of link then rules no block out, and a block of one
+    node, which only memorises that node, explains nothing.
+
+    The log of the ratio is ``log_floor[r] + log_gain[s, r] - log(n)``. The middle
     term is sparse, so the model stays small however many blocks there are.
     ``unit`` is the weight that counts as one link.
     """
@@ -26,15 +29,18 @@ class LinkModel:
         self.reachable = blocks.in_degrees > 0
         with np.errstate(divide="ignore"):
             self.log_prior = np.log(sizes / sizes.sum())
-        self.log_floor = -np.log1p(blocks.degrees / unit / _PRIOR_LINKS)
+        self.sizes = sizes = np.maximum(sizes, 1)
 
         arriving = blocks.transposed() if blocks.directed else blocks
-        ends = arriving.rows()
-        counts = arriving.weights / unit
+        ends, starts = arriving.rows(), arriving.indices
+        counts = arriving.weights
         if not blocks.directed:
-            counts = np.where(ends == arriving.indices, 2 * counts, counts)
-        shares = blocks.in_degrees[ends] / blocks.in_degrees.sum()
-        self.log_gain = arriving.with_weights(np.log1p(counts / _PRIOR_LINKS / shares))
+            counts = np.where(ends == starts, 2 * counts, counts)
+        observed = counts / blocks.degrees[starts] * (sizes[ends] - 1)
+        shares = blocks.in_degrees / (blocks.in_degrees.sum() or 1)
+        self.log_gain = arriving.with_weights(np.log1p(observed / shares[ends]))
+        scale = np.bincount(starts, observed / sizes[ends], len(sizes))
+        self.log_floor = -np.log(scale + ((shares / sizes).sum() or 1))
 
     def explain(
         self, links: sparse.csr_array, labels: np.ndarray
@@ -58,5 +64,5 @@ class LinkModel:
             joint = (counts @ log_gain).toarray() + self.log_prior
             joint += np.outer(counts.sum(axis=1), self.log_floor)
             likeliest[rows] = joint.argmax(axis=1)
-            log_ratio[rows] = logsumexp(joint, axis=1)
+            log_ratio[rows] = logsumexp(joint, axis=1) - counts @ np.log(self.sizes)
         return likeliest, log_ratio

@@ -140,16 +140,22 @@ def leiden(
     """Return the parents of each level, and the number of iterations."""
     if theta is None:
         theta = _THETA * objective.graph.mean_weight
-    first: list[np.ndarray] = []
-    n_iter, gain = 0, np.inf
     with run.progress(None, "iteration") as bar:
+        head_start = 0.0
+        if labels.max() + 1 == len(labels):
+            # Early merges that are only just worthwhile are the hardest to undo,
+            # so the very first moves face twice the resolution.
+            cautious = objective._replace(mass=objective.mass * np.sqrt(2))
+            labels, head_start = move_nodes(cautious, labels, run)
+            renumber(labels)
+        # Later iterations start from whole communities, and have few levels to show.
+        parents, gain = _climb(objective, labels, run, theta)
+        labels, gain, n_iter = top_labels(parents), gain + head_start, 1
         while gain > tol:
-            parents, gain = _climb(objective, labels, run, theta)
-            labels = top_labels(parents)
-            first, n_iter = first or parents, n_iter + 1
             bar.update()
-    # Later iterations start from whole communities, and so have few levels to show.
-    return connected_levels(objective.graph, first, labels), n_iter
+            later, gain = _climb(objective, labels, run, theta)
+            labels, n_iter = top_labels(later), n_iter + 1
+    return connected_levels(objective.graph, parents, labels), n_iter
 
 
 def _climb(

@@ -1,0 +1,53 @@
+"""Every example, and every block of Python in the README and the manual, runs."""
+
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib
+import networkx as nx
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+EXAMPLES = sorted(ROOT.glob("examples/*.py"))
+
+
+def blocks(page):
+    text = page.read_text(encoding="utf-8")
+    return re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    monkeypatch.chdir(tmp_path)
+    ignored = set(nx.config.warnings_to_ignore)
+    with nx.config(warnings_to_ignore=ignored):
+        yield
+
+
+@pytest.mark.parametrize(
+    "page", list(filter(blocks, PAGES)), ids=lambda page: page.name
+)
+def test_code_blocks_run(page):
+    namespace = {"__name__": "__main__"}
+    for block in blocks(page):
+        exec(compile(block, page.name, "exec"), namespace)
+
+
+@pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.name)
+def test_example_runs_and_reports(script, capfd):
+    if "distributed" in script.read_text(encoding="utf-8"):
+        # Dask's workers import the main script again, so it must really be one.
+        subprocess.run([sys.executable, script], check=True)
+    else:
+        runpy.run_path(str(script), run_name="__main__")
+    assert capfd.readouterr().out
+
+
+def test_gallery_lists_every_example():
+    gallery = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
+    assert [script.name for script in EXAMPLES if script.name not in gallery] == []
