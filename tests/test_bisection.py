@@ -9,7 +9,7 @@ from scipy import sparse
 
 from skcommunity import CondonKarp
 from skcommunity._graph import aggregate, as_graph
-from skcommunity._planted.cuts import Cut
+from skcommunity._planted.cuts import Cut, random_pairs
 from skcommunity._planted.evidence import Pair
 from skcommunity._planted.kernels import upper_class
 from skcommunity._planted.merging import linked_pairs
@@ -91,3 +91,19 @@ def test_isolated_nodes_do_not_hide_communities():
     graph.add_nodes_from(range(16, 1000))
     labels = CondonKarp(random_state=0).fit_predict(graph)
     assert misclustering_rate(np.arange(16) // 8, labels[:16]) == 0
+
+
+@pytest.mark.parametrize("n_nodes", [2, 7, 5000, 300_001])
+def test_pairs_are_disjoint_and_leave_few_nodes_out(n_nodes):
+    pairs = random_pairs(n_nodes, np.random.default_rng(0))
+    counts = np.bincount(pairs.ravel(), minlength=n_nodes)
+    assert (len(counts), counts.max()) == (n_nodes, 1)
+    assert n_nodes - pairs.size <= 1 + n_nodes / 1000
+
+
+@pytest.mark.parametrize("interleaved", [False, True])
+def test_order_of_nodes_does_not_defeat_the_duels(interleaved):
+    adjacency, truth = make_sbm([4200] * 2, 0.008, 0.001, random_state=0)
+    order = truth.argsort().reshape(2, -1).ravel("F" if interleaved else "C")
+    labels = CondonKarp(2, random_state=0).fit_predict(adjacency[order][:, order])
+    assert misclustering_rate(truth[order], labels) == 0

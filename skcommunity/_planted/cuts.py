@@ -15,6 +15,9 @@ from skcommunity._run import Run, Solution
 _PATIENCE = 5
 _IMPROVEMENT = 1.01
 
+_LEAST_RUNS = 2048
+_LONGEST_RUN = 128
+
 
 class Cut:
     """Some ``members`` of a graph, and each node's ``links`` to them."""
@@ -48,8 +51,19 @@ def leans(
 
 
 def random_pairs(n_nodes: int, rng: np.random.Generator) -> np.ndarray:
-    """Pair off the nodes, leaving one out if their number is odd."""
-    return rng.permutation(n_nodes)[n_nodes % 2 :].reshape(-1, 2)
+    """Pair off the nodes at random, but for a few that are left over.
+
+    On a large graph a run of consecutive nodes meets another run, so that their
+    links are read from memory in order.
+    """
+    length = int(np.clip(n_nodes // _LEAST_RUNS, 1, _LONGEST_RUN))
+    n_runs = n_nodes // length
+    starts = length * rng.permutation(n_runs)[n_runs % 2 :] + rng.integers(n_nodes)
+    steps = np.arange(length)
+    # One run goes backwards, in case the communities repeat along the node order.
+    first, second = starts[::2, None] + steps, starts[1::2, None] + steps[::-1]
+    pairs = np.stack([first.ravel(), second.ravel()], axis=1)
+    return pairs - n_nodes * (pairs >= n_nodes)
 
 
 def settle(

@@ -12,6 +12,12 @@ _N_BINS = 512
 
 
 @inline
+def _prefetch_row(graph: CSR, u: int) -> None:
+    for entry in range(graph.indptr[u], graph.indptr[u + 1], 16):  # One cache line.
+        prefetch(graph.indices, entry)
+
+
+@inline
 def _lean(graph: CSR, sides: np.ndarray, u: int) -> float:
     indptr, indices, weights = graph
     entries = range(np.uint64(indptr[u]), np.uint64(indptr[u + 1]))
@@ -31,6 +37,7 @@ def leans(graph: CSR, sides: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Return the links of ``nodes`` to the left less their links to the right."""
     result = np.empty(len(nodes))
     for i, u in enumerate(nodes):
+        _prefetch_row(graph, nodes[min(i + 8, len(nodes) - 1)])
         result[i] = _lean(graph, sides, u)
     return result
 
@@ -41,13 +48,10 @@ def duel_in_turn(graph: CSR, sides: np.ndarray, pairs: np.ndarray) -> None:
 
     Each duel sees the outcome of those before it. The first node wins a tie.
     """
-    last = len(pairs) - 1
     for i in range(len(pairs)):
-        for end in range(2):
-            prefetch(graph.indptr, pairs[min(i + 8, last), end])
-            ahead = graph.indptr[pairs[min(i + 4, last), end]]
-            for offset in range(0, 64, 16):
-                prefetch(graph.indices, ahead + offset)
+        ahead = min(i + 4, len(pairs) - 1)
+        _prefetch_row(graph, pairs[ahead, 0])
+        _prefetch_row(graph, pairs[ahead, 1])
         u, v = pairs[i, 0], pairs[i, 1]
         sides[u] = sides[v] = 0
         sides[u] = 2 * (_lean(graph, sides, u) >= _lean(graph, sides, v)) - 1

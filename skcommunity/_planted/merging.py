@@ -24,11 +24,9 @@ def merge_alike(
         if not candidates.any():
             return merged[labels]
         # A small piece is hard to tell from any part, so it joins the closest.
+        a, b, between = a[candidates], b[candidates], pairs.between[candidates]
         volumes = blocks.degrees + blocks.in_degrees
-        closest = np.argmax(candidates * pairs.between / volumes[a] / volumes[b])
-        step = np.arange(len(sizes))
-        step[b[closest]] = a[closest]
-        step -= step > b[closest]
+        step = _join_closest(a, b, between / volumes[a] / volumes[b], len(sizes))
         merged, sizes = step[merged], np.bincount(step, sizes)
         blocks = aggregate(blocks, step)
 
@@ -45,3 +43,17 @@ def linked_pairs(
     a, b = rows[upper], blocks.indices[upper]
     inside, between = 2 * per_arc * blocks.loops, per_arc * blocks.weights[upper]
     return a, b, Pair(sizes[a], sizes[b], inside[a], inside[b], between, mean_square)
+
+
+def _join_closest(
+    a: np.ndarray, b: np.ndarray, closeness: np.ndarray, n_parts: int
+) -> np.ndarray:
+    """Return new labels that join each two parts that are closest to one another."""
+    rank = np.argsort(np.argsort(-closeness, kind="stable"))
+    best_rank = np.full(n_parts, len(rank))
+    np.minimum.at(best_rank, a, rank)
+    np.minimum.at(best_rank, b, rank)
+    mutual = (best_rank[a] == rank) & (best_rank[b] == rank)
+    labels = np.arange(n_parts)
+    labels[b[mutual]] = a[mutual]
+    return np.unique(labels, return_inverse=True)[1]
