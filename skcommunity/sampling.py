@@ -13,13 +13,14 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator
 
-from skcommunity._parameters import check_parameters, integer, one_of
+from skcommunity._parameters import check_parameters, integer, one_of, optional
 
 __all__ = ["Ego", "Hops", "Onion", "RandomNodes"]
 
 _HIGH_DEGREE_QUANTILE = 0.9
 _RULES = {
     "n_subgraphs": integer(1),
+    "subgraph_size": optional(integer(1)),
     "n_hops": integer(1),
     "roots": one_of("uniform", "degree", "high_degree"),
 }
@@ -108,8 +109,8 @@ class _Neighbourhoods(BaseEstimator):
         rng : numpy.random.Generator
             The source of randomness.
         """
-        arguments = {**vars(self), "n_subgraphs": n_subgraphs}
-        check_parameters(type(self).__name__, arguments, _RULES)
+        arguments = {"n_subgraphs": n_subgraphs, "subgraph_size": subgraph_size}
+        check_parameters(type(self).__name__, vars(self) | arguments, _RULES)
         limit = subgraph_size or adjacency.shape[0]
         for root in self._choose_roots(np.diff(adjacency.indptr), n_subgraphs, rng):
             yield self._grow(adjacency, root, limit, rng)

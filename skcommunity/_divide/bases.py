@@ -63,6 +63,12 @@ def run_base(base: Any, graph: Graph, seed: int) -> np.ndarray:
 
 
 def _fit_predict(model: Any, matrix: Any) -> Any:
+    if isinstance(model, Pipeline):
+        # Pipeline itself refuses steps without transform, such as SpectralEmbedding.
+        for _, step in model.steps[:-1]:
+            if step not in (None, "passthrough"):
+                matrix = step.fit_transform(matrix)
+        return _fit_predict(model[-1], matrix)
     if hasattr(model, "fit_predict"):
         return model.fit_predict(matrix)
     model.fit(matrix)

@@ -120,7 +120,9 @@ class DivideAndConquer(CommunityEstimator):
             n_clusters or 2,
             self._votes_per_pair,
         )
-        subsets = plan.draw(edges, run.rng)
+        # A generator of graphs with the same seed would shuffle the nodes alike,
+        # and the first subgraphs would follow its blocks.
+        subsets = plan.draw(edges, run.rng.spawn(1)[0])
         self.n_subgraphs_ = len(subsets)
         self.subgraph_size_ = round(statistics.mean(map(len, subsets)))
 

@@ -83,21 +83,33 @@ def dg_cluster(
     distances = squareform(pdist(points))
     roots = np.argsort(-square.sum(axis=1), kind="stable")
     step = _RADIUS_STEP * math.sqrt(2 * len(square) / n_clusters)
-    labels = _naive_cluster(distances, roots, step)
+    radius = 0.0
     # Beyond the greatest distance there is one cluster, so nothing changes.
     for multiple in run.rounds(int(distances.max() / step) + 1):
-        coarser = _naive_cluster(distances, roots, (multiple + 1) * step)
-        if coarser.max() + 1 < n_clusters:
+        if _naive_cluster(distances, roots, multiple * step).max() + 1 < n_clusters:
             break
-        labels = coarser
+        radius = multiple * step
+    # At the last radius, one ball has swallowed all but a few points of another.
+    return _merge(square, _naive_cluster(distances, roots, radius / 2), n_clusters, run)
 
-    while (count := labels.max() + 1) > n_clusters:
-        means = np.eye(count)[labels] / np.bincount(labels)
-        affinity = means.T @ square @ means
-        affinity[np.tril_indices(count)] = -1
-        kept, merged = np.unravel_index(affinity.argmax(), affinity.shape)
-        labels = np.where(labels == merged, kept, labels - (labels > merged))
-    return labels
+
+def _merge(
+    square: np.ndarray, labels: np.ndarray, n_clusters: int, run: Run
+) -> np.ndarray:
+    """Join the two clusters of the highest mean entry until ``n_clusters`` remain."""
+    sizes = np.bincount(labels)
+    means = np.eye(len(sizes))[labels] / sizes
+    affinity = means.T @ square @ means
+    np.fill_diagonal(affinity, -np.inf)
+    for _ in run.rounds(len(sizes) - n_clusters):
+        pair = sorted(divmod(affinity.argmax(), len(sizes)))
+        kept, merged = pair
+        row = np.average(affinity[pair], axis=0, weights=sizes[pair])
+        affinity[kept] = affinity[:, kept] = row
+        affinity[merged] = affinity[:, merged] = -np.inf
+        sizes[kept] += sizes[merged]
+        labels[labels == merged] = kept
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def _naive_cluster(
