@@ -113,18 +113,21 @@ def _deal(
 @kernel
 def _sort_buckets(entries: Entries, bounds: np.ndarray, lengths: np.ndarray) -> None:
     """Sort some buckets by radix, and count the distinct entries of their rows."""
-    n_passes = 2 * (entries.bucket_shift // (2 * _DIGIT_BITS) + 1)
+    n_passes = entries.bucket_shift // _DIGIT_BITS + 1
     digit_bits = entries.bucket_shift // n_passes + 1
     cursor = np.empty(1 << digit_bits, np.int64)
     for bucket in range(len(bounds) - 1):
         keys = entries.keys[bounds[bucket] : bounds[bucket + 1]]
         weights = entries.weights[bounds[bucket] : bounds[bucket + 1]]
         here, spare = (keys, weights), (np.empty_like(keys), np.empty_like(weights))
-        for digit in range(n_passes):  # An even number, which ends where it began.
+        for digit in range(n_passes):
             _sort_by_digit(here, spare, digit * digit_bits, cursor)
             here, spare = spare, here
         previous = -1
-        for key in keys:
+        for e, key in enumerate(here[0]):
+            keys[e] = key
+            if len(weights):
+                weights[e] = here[1][e]
             lengths[np.uint64(key >> entries.column_bits)] += key != previous
             previous = key
 

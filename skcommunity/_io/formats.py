@@ -12,6 +12,7 @@ from skcommunity._io.pajek import read_pajek
 from skcommunity._io.parquet import read_parquet
 from skcommunity._io.reading import Listing, Reading
 from skcommunity._io.table import read_table
+from skcommunity._io.text import Text
 
 READERS: dict[str, Callable[[bytes, Reading], Listing]] = {
     "table": read_table,
@@ -44,12 +45,19 @@ _SUFFIXES = {
 }
 
 
-def is_parquet(data: bytes) -> bool:
+def read_as(format: str, content: Text, reading: Reading) -> Listing:
+    """Run a format's reader; only that of tables works without a copy as bytes."""
+    if format == "table":
+        return read_table(content, reading)
+    return READERS[format](bytes(content), reading)
+
+
+def is_parquet(data: Text) -> bool:
     """Return whether ``data`` has the mark of Parquet at both ends."""
-    return data.startswith(b"PAR1") and data.endswith(b"PAR1")
+    return data[:4] == data[-4:] == b"PAR1"
 
 
-def text_format(text: bytes, name: str) -> str:
+def text_format(text: Text, name: str) -> str:
     """Return the format of a text file; a table of edges is the last resort."""
     head = text[: 1 << 16]
     suffix = re.sub(r"\.(gz|bz2|xz)$", "", name.lower()).rpartition(".")[2]

@@ -4,12 +4,13 @@ import os
 import warnings
 from typing import IO, Any
 
+import numpy as np
 from joblib import cpu_count
 
 from skcommunity._io.file_graph import FileGraph, build_graph
-from skcommunity._io.formats import READERS, is_parquet, text_format
+from skcommunity._io.formats import READERS, is_parquet, read_as, text_format
 from skcommunity._io.reading import Reading
-from skcommunity._io.text import as_utf8
+from skcommunity._io.text import Text, as_utf8
 from skcommunity._io.unpack import unpack
 from skcommunity._parameters import (
     BOOLEAN,
@@ -22,7 +23,7 @@ from skcommunity._parameters import (
 )
 from skcommunity._runtime import Threads
 
-_MAX_THREADS = 4  # Beyond this, numbering the nodes in order sets the pace.
+_MAX_THREADS = 4  # Beyond this, the steps that run on one thread set the pace.
 
 _TEXT = Rule(lambda value: isinstance(value, str), "a string")
 _COLUMN = optional(either(_TEXT, integer(0)))
@@ -165,7 +166,7 @@ def read_graph(
                 data = as_utf8(data, encoding, reading)
                 format = format or text_format(data, name)
             _check_options_apply(format, reading)
-            listing = READERS[format](data, reading)
+            listing = read_as(format, data, reading)
             del data  # Building the graph needs the memory.
             if len(listing.names) == 0:
                 raise ValueError("the file holds no nodes or edges.")
@@ -177,11 +178,15 @@ def read_graph(
     return graph
 
 
-def _load(path: Any) -> tuple[str, bytes | str]:
+def _load(path: Any) -> tuple[str, Text | str]:
     if hasattr(path, "read"):
         return str(getattr(path, "name", "<stream>")), path.read()
     with open(os.path.expanduser(path), "rb") as file:
-        return os.fsdecode(path), file.read()
+        # numpy asks for huge pages, which fill three times as fast as bytes do.
+        room = np.empty(os.fstat(file.fileno()).st_size, np.uint8).data
+        content = room[: file.readinto(room)].toreadonly()
+        rest = file.read()  # A pipe has no size.
+    return os.fsdecode(path), b"".join([content, rest]) if rest else content
 
 
 def _check_options_apply(format: str, reading: Reading) -> None:

@@ -13,17 +13,17 @@ from skcommunity._io.table_checks import TextIds
 from skcommunity._io.table_layout import Layout, find_layout
 from skcommunity._io.table_sample import take_sample
 from skcommunity._io.table_scan import scan_body
-from skcommunity._io.text import line_at
+from skcommunity._io.text import Text, line_at
 from skcommunity._io.weights import plain
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 _DICTIONARY = re.compile(rb"\{(?:'[^\r\n]*)?\}(?=[ \t]*[\r\n])")
 
 
-def read_table(text: bytes, reading: Reading) -> Listing:
+def read_table(text: Text, reading: Reading) -> Listing:
     """Read one edge from each row."""
-    if not text.endswith((b"\n", b"\r")):
-        text += b"\n"
+    if len(text) < 8 or text[-1] not in b"\r\n":
+        text = b"".join([text, b"\n" * 8])  # The scan reads whole words and lines.
     if re.search(rb"\S[ \t,;]" + _DICTIONARY.pattern, text[: 1 << 16]):
         return _read_with_dictionaries(text, reading)
     sample = take_sample(text, reading)
@@ -49,7 +49,7 @@ def read_table(text: bytes, reading: Reading) -> Listing:
     return listing._replace(directed=konect[1] == "asym")
 
 
-def _read_with_dictionaries(text: bytes, reading: Reading) -> Listing:
+def _read_with_dictionaries(text: Text, reading: Reading) -> Listing:
     """Read networkx's ``u v {'weight': 2}`` as ``u v 2``."""
     name = "weight" if reading.weight in (None, "auto") else str(reading.weight)
     entry = re.compile(rb"'%s': (?:np\.\w+\()?([^,)}]*)" % re.escape(name.encode()))
@@ -67,7 +67,7 @@ def _read_with_dictionaries(text: bytes, reading: Reading) -> Listing:
 
 
 def _follow_type_column(
-    listing: Listing, text: bytes, layout: Layout, reading: Reading
+    listing: Listing, text: Text, layout: Layout, reading: Reading
 ) -> Listing:
     """Give the edges the direction that Gephi's Type column states."""
     names = [plain(name) for name in layout.names or []]

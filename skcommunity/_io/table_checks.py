@@ -9,7 +9,7 @@ from skcommunity._io.reading import Reading, line_error, shown
 from skcommunity._io.table_layout import Layout
 from skcommunity._io.table_sample import DEFAULT_MARKS, is_number
 from skcommunity._io.table_scan import Body
-from skcommunity._io.text import line_at
+from skcommunity._io.text import Text, line_at
 
 _RULE = re.compile(r"[-=_:]{3,}")
 _FEW, _MANY = 4, 20
@@ -18,7 +18,7 @@ _FEW, _MANY = 4, 20
 class TextIds:
     """The checks for a table whose ids are not all integers."""
 
-    def __init__(self, text: bytes, body: Body, names: np.ndarray) -> None:
+    def __init__(self, text: Text, body: Body, names: np.ndarray) -> None:
         self._text, self._body, self._names = text, body, names
 
     def check(self, layout: Layout, reading: Reading) -> None:

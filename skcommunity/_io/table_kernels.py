@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skcommunity._io.intrinsics import borrowed, trailing_zeros, word_at
 from skcommunity._runtime import inline, kernel, mix_bits, prefetch
 
 # What a byte may be, as bits of Syntax.kinds.
@@ -16,22 +17,26 @@ BLANK, ENDS_CELL, ENDS_LINE, MARK = 1, 2, 4, 8
 # Why a scan stopped.
 FINISHED, OPEN_QUOTE, AFTER_QUOTE, TOO_WIDE, NO_END = range(5)
 
-_QUOTE, _MINUS, _PLUS, _ZERO, _E = b'"-+0e'
+_SPACE, _QUOTE, _MINUS, _PLUS, _ZERO, _E = b' "-+0e'
 _NO_BREAK_SPACE = 0xC2, 0xA0
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 _LOW_HALF = np.uint64(2**32 - 1)
-_ONE = np.uint64(1)
+_ONE, _TOP_BIT = np.uint64(1), np.uint64(2**63)
+_EVEN_BYTES, _EVEN_PAIRS = np.uint64(0x00FF00FF00FF00FF), np.uint64(0x0000FFFF0000FFFF)
+_EACH_BYTE = np.uint64(0x0101010101010101)
+# Ids wait in batches of this size while their slots are fetched from memory.
+_BATCH = 256
 
 
 class Syntax(NamedTuple):
     """How rows are written, and which of their cells are wanted.
 
-    ``weight`` is -1 for none. With ``spaced``, runs of blanks part the cells.
+    ``weight`` is -1 for none. A space as ``delimiter`` means any run of blanks.
     Without ``marks_may_be_names``, any line that starts with a mark is a comment.
     """
 
     kinds: np.ndarray
-    spaced: bool
+    delimiter: int
     marks_may_be_names: bool
     decimal: int
     source: int
@@ -41,29 +46,51 @@ class Syntax(NamedTuple):
     seed: int
 
 
+class Known(NamedTuple):
+    """The number plus 1 of each id met so far, or 0.
+
+    Small integers have it at their place in ``by_value``. Other ids are in the hash
+    table ``slots``, whose rows are a key with the number as its last 32 bits.
+    """
+
+    by_value: np.ndarray
+    slots: np.ndarray
+
+
 class Rows(NamedTuple):
     """Room for what a scan finds.
 
-    ``ends`` has two rows for each edge: two hashes of the id, its start and its
-    stop. A weight that is no plain number is NaN, and has a ``weight_spans`` row.
+    ``numbers`` holds the source and the target of each edge, one after the other.
+    An id that has no number yet gets a row of ``unknown`` instead: its key, with
+    its place in ``numbers`` as the last 32 bits, and then its span.
+    A weight that is no plain number is NaN, and has a row of ``weight_spans``.
     """
 
-    ends: np.ndarray
+    numbers: np.ndarray
+    unknown: np.ndarray
     weights: np.ndarray
     weight_spans: np.ndarray
 
 
 @kernel
 def scan_rows(
-    text: np.ndarray, start: int, stop: int, syntax: Syntax, rows: Rows
-) -> tuple[int, int, int]:
-    """Scan the rows that begin before ``stop``; ``text`` ends with a line break.
+    text: np.ndarray,
+    span: tuple[int, int],
+    syntax: Syntax,
+    known: Known,
+    rows: Rows,
+) -> tuple[int, int, int, int]:
+    """Scan the rows that begin in ``span``, looking up their ids in ``known``.
 
-    Returns the number of edges, the position reached and the reason to stop.
+    ``text`` has 8 bytes or more and ends with a line break. Returns the numbers of
+    edges and of unknown ids, the position reached, and the reason to stop.
     """
-    kinds = syntax.kinds
-    ends, weights, weight_spans = rows
-    n_edges, i = 0, start
+    text, kinds = borrowed(text), borrowed(syntax.kinds)
+    known = Known(borrowed(known.by_value), borrowed(known.slots))
+    numbers, unknown = borrowed(rows.numbers), borrowed(rows.unknown)
+    n_edges = n_unknown = n_waiting = 0
+    spaced = syntax.delimiter == _SPACE
+    i, stop = span
     while i < stop:
         i = row_start = _skip_blanks(text, i, kinds)
         marked = kinds[_at(text, i)] & MARK != 0
@@ -77,14 +104,12 @@ def scan_rows(
             if _at(text, i) == _QUOTE:
                 first, last = i + 1, _closing_quote(text, i)
                 if last == len(text):
-                    return n_edges, i, OPEN_QUOTE
-                i = last + 1 if syntax.spaced else _skip_blanks(text, last + 1, kinds)
+                    return n_edges, 0, i, OPEN_QUOTE
+                i = last + 1 if spaced else _skip_blanks(text, last + 1, kinds)
                 if not kinds[_at(text, i)] & ENDS_CELL:
-                    return n_edges, first, AFTER_QUOTE
+                    return n_edges, 0, first, AFTER_QUOTE
             else:
-                first = i
-                while not kinds[_at(text, i)] & ENDS_CELL:
-                    i += 1
+                first, i = i, _cell_end(text, i, kinds, syntax.delimiter)
                 last = _trim(text, first, i, kinds)
             if column == syntax.source:
                 source = first, last
@@ -98,7 +123,7 @@ def scan_rows(
             if kinds[_at(text, i)] & ENDS_LINE:
                 break
             i = _skip_blanks(text, i + 1, kinds)
-            if syntax.spaced and column > 1 and _opens_remark(text, i, kinds):
+            if spaced and column > 1 and _opens_remark(text, i, kinds):
                 i = _line_end(text, i, kinds)
         i += 1
 
@@ -106,15 +131,22 @@ def scan_rows(
         if width == 0 or (marked and (lacks_end or width > syntax.width)):
             continue
         if lacks_end or width > syntax.width:
-            return n_edges, row_start, NO_END if lacks_end else TOO_WIDE
-        _hash(text, source, syntax.seed, ends, 2 * n_edges)
-        _hash(text, target, syntax.seed, ends, 2 * n_edges + 1)
+            return n_edges, 0, row_start, NO_END if lacks_end else TOO_WIDE
         if syntax.weight >= 0:
-            weights[n_edges] = value = _plain_number(text, weight, syntax.decimal)
+            rows.weights[n_edges] = value = _plain_number(text, weight, syntax.decimal)
             if np.isnan(value):
-                weight_spans[n_edges, 0], weight_spans[n_edges, 1] = weight
+                rows.weight_spans[n_edges, 0], rows.weight_spans[n_edges, 1] = weight
+        for end, cell in ((2 * n_edges, source), (2 * n_edges + 1, target)):
+            high, low = _key(text, cell, syntax.seed, len(known.by_value))
+            _fetch(known, high, low)
+            row = np.uint64(n_unknown + n_waiting)
+            unknown[row, 0], unknown[row, 1] = high, low | np.uint64(end)
+            unknown[row, 2], unknown[row, 3] = cell
+            n_waiting += 1
         n_edges += 1
-    return n_edges, i, FINISHED
+        if n_waiting == _BATCH:
+            n_unknown, n_waiting = _look_up(known, unknown, n_unknown, numbers), 0
+    return n_edges, n_unknown + n_waiting, i, FINISHED
 
 
 @inline
@@ -128,6 +160,25 @@ def _opens_remark(text: np.ndarray, i: int, kinds: np.ndarray) -> bool:
     if not kinds[_at(text, i)] & MARK:
         return False
     return kinds[_at(text, i + 1)] & (BLANK | ENDS_LINE | MARK) != 0
+
+
+@inline
+def _cell_end(text: np.ndarray, i: int, kinds: np.ndarray, delimiter: int) -> int:
+    while True:
+        if i + 8 <= len(text):
+            # Subtraction borrows the top bit of the first byte that is the
+            # delimiter, or below 14 as tabs and line breaks are.
+            word = word_at(text, i)
+            other = word ^ _EACH_BYTE * np.uint64(delimiter)
+            borrows = (other - _EACH_BYTE) | (word - _EACH_BYTE * np.uint64(14))
+            found = borrows & ~word & _EACH_BYTE * np.uint64(128)
+            if found == 0:
+                i += 8
+                continue
+            i += trailing_zeros(found) >> 3
+        if kinds[_at(text, i)] & ENDS_CELL:
+            return i
+        i += 1
 
 
 @inline
@@ -174,24 +225,45 @@ def _closing_quote(text: np.ndarray, i: int) -> int:
 
 
 @inline
-def _hash(
-    text: np.ndarray, span: tuple[int, int], seed: int, ends: np.ndarray, end: int
-) -> None:
-    """Write a row of ``ends``. Its 96 bits of hash stand in for the id itself."""
+def _key(
+    text: np.ndarray, span: tuple[int, int], seed: int, n_values: int
+) -> tuple[np.uint64, np.uint64]:
+    """Return an integer id below ``n_values`` and 0, or else two words of hash.
+
+    The 95 random bits of the hash stand in for the id, whose text is not compared.
+    """
     first, last = span
-    high, low = np.uint64(seed), ~np.uint64(seed)
-    for i in range(first, last, 8):
-        word = np.uint64(0)
-        if i + 8 <= len(text):  # The compiler turns this loop into one load.
-            for byte in range(8):
-                word |= np.uint64(_at(text, i + byte)) << np.uint64(8 * byte)
-        else:
-            for byte in range(len(text) - i):
-                word |= np.uint64(_at(text, i + byte)) << np.uint64(8 * byte)
-        word <<= np.uint64(8 * max(i + 8 - last, 0))
+    word = _last_bytes(text, first, last)
+    if last - first <= 8 and (last - first == 1 or _at(text, first) != _ZERO):
+        value = _decimal_value(word, last - first)
+        if value < np.uint64(n_values):
+            return value, np.uint64(0)
+    high, low = mix_bits(np.uint64(seed) ^ word), mix_bits(~np.uint64(seed) + word)
+    while first + 8 < last:
+        first += 8
+        word = _last_bytes(text, first, last)
         high, low = mix_bits(high ^ word), mix_bits(low + word)
-    ends[end, 0], ends[end, 1] = high, low & ~_LOW_HALF
-    ends[end, 2], ends[end, 3] = first, last
+    return high, low & ~_LOW_HALF | _TOP_BIT
+
+
+@inline
+def _last_bytes(text: np.ndarray, first: int, last: int) -> np.uint64:
+    """Return up to 8 bytes from ``first`` on, as the last bytes of a word."""
+    back = max(first + 8 - len(text), 0)  # Only at the very end of the file.
+    word = word_at(text, first - back) >> np.uint64(8 * back)
+    return word << np.uint64(8 * max(first + 8 - last, 0))
+
+
+@inline
+def _decimal_value(word: np.uint64, length: int) -> np.uint64:
+    """Return the value of a word's last bytes, or a huge one if any is no digit."""
+    digits = word ^ _EACH_BYTE * np.uint64(_ZERO) << np.uint64(64 - 8 * length)
+    if (digits | digits + _EACH_BYTE * np.uint64(6)) & _EACH_BYTE * np.uint64(0xF0):
+        return _TOP_BIT
+    # Each step joins neighbours: into numbers of two digits, then four, then eight.
+    digits = digits * np.uint64(10 << 8 | 1) >> np.uint64(8)
+    digits = (digits & _EVEN_BYTES) * np.uint64(100 << 16 | 1) >> np.uint64(16)
+    return (digits & _EVEN_PAIRS) * np.uint64(10_000 << 32 | 1) >> np.uint64(32)
 
 
 @inline
@@ -228,29 +300,62 @@ def _plain_number(text: np.ndarray, span: tuple[int, int], decimal: int) -> floa
     return digits * _POWERS_OF_TEN[power]
 
 
+@inline
+def _fetch(known: Known, high: np.uint64, low: np.uint64) -> None:
+    if low < _TOP_BIT:
+        prefetch(known.by_value, high)
+    else:
+        prefetch(known.slots, high & np.uint64(len(known.slots) - 1))
+
+
+@inline
+def _number_plus_one(known: Known, high: np.uint64, low: np.uint64) -> np.uint64:
+    if low < _TOP_BIT:
+        return np.uint64(known.by_value[high])
+    return known.slots[_find_slot(known.slots, high, low), 1] & _LOW_HALF
+
+
+@inline
+def _look_up(known: Known, unknown: np.ndarray, size: int, numbers: np.ndarray) -> int:
+    """Resolve the batch after ``unknown[:size]``; its misses add to the size."""
+    for row in range(np.uint64(size), np.uint64(size + _BATCH)):
+        found = _number_plus_one(known, unknown[row, 0], unknown[row, 1])
+        numbers[unknown[row, 1] & _LOW_HALF] = found - _ONE
+        if found == 0:
+            for field in range(4):
+                unknown[size, field] = unknown[row, field]
+            size += 1
+    return size
+
+
 @kernel
-def number_ends(
-    ends: np.ndarray,
-    slots: np.ndarray,
+def add_ids(
+    unknown: np.ndarray,
+    known: Known,
     spans: np.ndarray,
     n_nodes: int,
     numbers: np.ndarray,
 ) -> int:
-    """Give ids numbers as they first appear, note ``spans`` and return the count.
-
-    ``slots`` is a hash table with room to spare. A slot holds an id's hashes,
-    with its number plus 1 in the low half of the second, or else zeros.
-    """
-    mask = np.uint64(len(slots) - 1)
-    for end in range(len(ends)):
-        prefetch(slots, ends[min(end + 32, len(ends) - 1), 0] & mask)
-        slot = _find_slot(slots, ends[end, 0], ends[end, 1])
-        if slots[slot, 1] == 0:
-            spans[n_nodes, 0], spans[n_nodes, 1] = ends[end, 2], ends[end, 3]
+    """Give ids numbers as they first appear, note ``spans`` and return the count."""
+    known = Known(borrowed(known.by_value), borrowed(known.slots))
+    for row in range(len(unknown)):
+        ahead = min(row + 32, len(unknown) - 1)
+        _fetch(known, unknown[ahead, 0], unknown[ahead, 1])
+        high, low = unknown[row, 0], unknown[row, 1]
+        found = _number_plus_one(known, high, low)
+        if found == 0:
+            spans[n_nodes, 0], spans[n_nodes, 1] = unknown[row, 2], unknown[row, 3]
             n_nodes += 1
-            slots[slot, 0] = ends[end, 0]
-            slots[slot, 1] = ends[end, 1] | np.uint64(n_nodes)
-        numbers[end & 1, end >> 1] = (slots[slot, 1] & _LOW_HALF) - _ONE
+            found = np.uint64(n_nodes)
+            if low < _TOP_BIT:
+                known.by_value[high] = found
+            else:
+                slot = _find_slot(known.slots, high, low)
+                known.slots[slot, 0], known.slots[slot, 1] = (
+                    high,
+                    low & ~_LOW_HALF | found,
+                )
+        numbers[low & _LOW_HALF] = found - _ONE
     return n_nodes
 
 
@@ -259,7 +364,7 @@ def move_slots(old: np.ndarray, new: np.ndarray) -> None:
     """Fill a larger hash table from a smaller one."""
     for slot in range(len(old)):
         if old[slot, 1] != 0:
-            free = _find_slot(new, old[slot, 0], old[slot, 1] & ~_LOW_HALF)
+            free = _find_slot(new, old[slot, 0], old[slot, 1])
             new[free, 0], new[free, 1] = old[slot, 0], old[slot, 1]
 
 
@@ -268,7 +373,7 @@ def _find_slot(slots: np.ndarray, high: np.uint64, low: np.uint64) -> np.uint64:
     mask = np.uint64(len(slots) - 1)
     slot = high & mask
     while slots[slot, 1] != 0 and (
-        slots[slot, 0] != high or slots[slot, 1] & ~_LOW_HALF != low
+        slots[slot, 0] != high or slots[slot, 1] ^ low > _LOW_HALF
     ):
         slot = (slot + _ONE) & mask
     return slot

@@ -15,7 +15,7 @@ from skcommunity._io.table_sample import (
     is_number,
     split,
 )
-from skcommunity._io.text import line_at
+from skcommunity._io.text import Text, line_at
 from skcommunity._io.weights import plain, usual_weight
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     rows: list[Row]
 
 
-def find_layout(text: bytes, sample: Sample, reading: Reading) -> Layout:
+def find_layout(text: Text, sample: Sample, reading: Reading) -> Layout:
     """Return the layout, or raise where the rows allow more than one."""
     title, names, rows = _find_header(sample, reading)
     if not rows:
@@ -112,7 +112,7 @@ def _is_header(cells: list[str], below: list[Row]) -> bool:
 
 
 def _check_title(
-    text: bytes,
+    text: Text,
     title: list[Row],
     names: list[str] | None,
     rows: list[Row],
@@ -132,7 +132,7 @@ def _check_title(
         reading.notes.append(f"the text up to line {last} was taken as a title")
 
 
-def _refuse_matrix(text: bytes, names: list[str] | None, rows: list[Row]) -> None:
+def _refuse_matrix(text: Text, names: list[str] | None, rows: list[Row]) -> None:
     labels = [row.cells[0] for row in rows]
     if names is not None:
         square = len(labels) > 1 and labels in (names[1:], names[1 : 1 + len(labels)])
@@ -149,7 +149,7 @@ def _refuse_matrix(text: bytes, names: list[str] | None, rows: list[Row]) -> Non
         )
 
 
-def _refuse_times(text: bytes, weights: list[tuple[int, str]]) -> None:
+def _refuse_times(text: Text, weights: list[tuple[int, str]]) -> None:
     if weights and all(_UNIX_TIME.fullmatch(cell) for _, cell in weights):
         raise line_error(
             line_at(text, weights[0][0]),
@@ -159,7 +159,7 @@ def _refuse_times(text: bytes, weights: list[tuple[int, str]]) -> None:
 
 
 def _find_decimal(
-    text: bytes, weights: list[tuple[int, str]], delimiter: str, reading: Reading
+    text: Text, weights: list[tuple[int, str]], delimiter: str, reading: Reading
 ) -> tuple[str, bool]:
     """Return the decimal mark, and whether it is certain."""
     if reading.decimal is not None:

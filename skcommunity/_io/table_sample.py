@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from skcommunity._io.columns import named_ends
 from skcommunity._io.reading import Reading, line_error, shown
-from skcommunity._io.text import line_at
+from skcommunity._io.text import Text, line_at
 from skcommunity._io.weights import NUMBER
 
 DEFAULT_MARKS = "#%"
@@ -44,7 +44,7 @@ class Sample(NamedTuple):
     rows: list[Row]
 
 
-def take_sample(text: bytes, reading: Reading) -> Sample:
+def take_sample(text: Text, reading: Reading) -> Sample:
     """Return the first rows that are neither empty nor comments."""
     comments, lines = _first_lines(text, reading)
     delimiter = reading.delimiter
@@ -80,7 +80,7 @@ def is_number(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None
 
 
-def _first_lines(text: bytes, reading: Reading) -> tuple[list[str], list[Line]]:
+def _first_lines(text: Text, reading: Reading) -> tuple[list[str], list[Line]]:
     start = 0
     for line_break in islice(re.finditer(rb"\r\n?|\n", text), reading.skip_rows):
         start = line_break.end()
@@ -110,7 +110,7 @@ def _first_lines(text: bytes, reading: Reading) -> tuple[list[str], list[Line]]:
     return comments, lines
 
 
-def _find_delimiter(text: bytes, lines: list[Line], reading: Reading) -> str:
+def _find_delimiter(text: Text, lines: list[Line], reading: Reading) -> str:
     bare = [re.sub(r'"[^"]*"', "q", line.content).strip() for line in lines]
 
     def most(found: list[object]) -> bool:

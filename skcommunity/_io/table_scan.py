@@ -1,11 +1,9 @@
 """Scan the body of a table on several threads, numbering its ids in order."""
 
-import operator
 import re
 import secrets
-from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from skcommunity._io import table_kernels as kernels
 from skcommunity._io.reading import Reading, line_error, shown
 from skcommunity._io.table_layout import Layout
 from skcommunity._io.table_sample import DEFAULT_MARKS
-from skcommunity._io.text import line_at
+from skcommunity._io.text import Text, line_at
 from skcommunity._io.weights import parse_weight
 
 _CHUNK_BYTES = 1 << 19
@@ -41,15 +39,15 @@ class Body(NamedTuple):
 
 
 class _Chunk(NamedTuple):
-    start: int
-    stop: int
+    span: tuple[int, int]
     rows: kernels.Rows
     n_edges: int
+    n_unknown: int
     reached: int
     fault: int
 
 
-def scan_body(text: bytes, layout: Layout, reading: Reading) -> Body:
+def scan_body(text: Text, layout: Layout, reading: Reading) -> Body:
     """Return the edges of ``text``, which must end with a line break."""
     cuts = [layout.start]
     while line_break := _LINE_BREAK.search(
@@ -59,87 +57,101 @@ def scan_body(text: bytes, layout: Layout, reading: Reading) -> Body:
     spans = list(pairwise([*cuts, len(text)]))
 
     scanner = _Scanner(text, layout, reading)
-    scanned: list[_Chunk] = []
     for first in range(0, len(spans), _CHUNKS_PER_ROUND):
-        # One thread collects the last round's chunks while the others scan.
-        tasks: list[Any] = [partial(scanner.collect, scanned)] + [
-            partial(scanner.scan, *span)
-            for span in spans[first : first + _CHUNKS_PER_ROUND]
-        ]
-        scanned = reading.threads.map(operator.call, tasks)[1:]
-    scanner.collect(scanned)
+        batch = spans[first : first + _CHUNKS_PER_ROUND]
+        for chunk in reading.threads.map(scanner.scan, batch):
+            scanner.collect(chunk)
     return scanner.body()
 
 
 class _Scanner:
-    """Chunks may be scanned in any order, but are collected in the file's."""
+    """Scans only read the table of ids; collecting, in order, adds the new ones."""
 
-    def __init__(self, text: bytes, layout: Layout, reading: Reading) -> None:
+    def __init__(self, text: Text, layout: Layout, reading: Reading) -> None:
         self._text, self._layout = text, layout
         self._bytes = np.frombuffer(text, np.uint8)
         self._syntax = _syntax(layout, reading)
         self._spare_rows: list[kernels.Rows] = []
         self._reached = layout.start
-        self._n_nodes = 0
-        self._slots = np.zeros((1, 2), np.uint64)
+        self._n_nodes = self._n_edges = 0
+        by_value = np.zeros(len(text) // 8, np.int32)
+        self._known = kernels.Known(by_value, np.zeros((1, 2), np.uint64))
         self._spans = np.empty((0, 2), np.int64)
-        self._numbers: list[np.ndarray] = []
-        self._weights: list[np.ndarray] = []
+        self._sources, self._targets = np.empty(0, np.int32), np.empty(0, np.int32)
+        self._weights = np.empty(0)
 
-    def scan(self, start: int, stop: int) -> _Chunk:
+    def scan(self, span: tuple[int, int]) -> _Chunk:
         try:
             rows = self._spare_rows.pop()
         except IndexError:
             # A row takes two bytes or more, and only one can begin past the chunk.
             room = min(len(self._text), _CHUNK_BYTES) // 2 + 2
             rows = kernels.Rows(
-                np.empty((2 * room, 4), np.uint64),
-                np.empty(room),
-                np.empty((room, 2), np.int64),
+                numbers=np.empty(2 * room, np.int32),
+                unknown=np.empty((2 * room, 4), np.uint64),
+                weights=np.empty(room),
+                weight_spans=np.empty((room, 2), np.int64),
             )
-        outcome = kernels.scan_rows(self._bytes, start, stop, self._syntax, rows)
-        return _Chunk(start, stop, rows, *outcome)
+        outcome = kernels.scan_rows(self._bytes, span, self._syntax, self._known, rows)
+        return _Chunk(span, rows, *outcome)
 
-    def collect(self, chunks: list[_Chunk]) -> None:
-        for chunk in chunks:
-            if chunk.start != self._reached:  # The cut fell inside a quoted cell.
-                self._spare_rows.append(chunk.rows)
-                chunk = self.scan(self._reached, chunk.stop)
-            if self._syntax.weight >= 0:
-                self._weights.append(self._weights_of(chunk))
-            if chunk.fault != kernels.FINISHED:
-                raise self._error(chunk)
-            self._number(chunk.rows.ends[: 2 * chunk.n_edges])
-            self._reached = chunk.reached
+    def collect(self, chunk: _Chunk) -> None:
+        if chunk.span[0] != self._reached:  # The cut fell inside a quoted cell.
             self._spare_rows.append(chunk.rows)
+            chunk = self.scan((self._reached, chunk.span[1]))
+        weights = self._weights_of(chunk)
+        if chunk.fault != kernels.FINISHED:
+            raise self._error(chunk)
+        self._add_ids(chunk)
+        self._reached = chunk.reached
+        numbers = chunk.rows.numbers[: 2 * chunk.n_edges]
+        self._sources = self._extended(self._sources, numbers[0::2])
+        self._targets = self._extended(self._targets, numbers[1::2])
+        if weights is not None:
+            self._weights = self._extended(self._weights, weights)
+        self._n_edges += chunk.n_edges
+        self._spare_rows.append(chunk.rows)
 
     def body(self) -> Body:
-        spans = self._spans[: self._n_nodes]
+        spans, used = self._spans[: self._n_nodes], slice(self._n_edges)
         ids = np.empty(int((spans[:, 1] - spans[:, 0]).sum()) + len(spans), np.uint8)
-        size = kernels.join_ids(self._bytes, spans, ids)
-        sources, targets = np.concatenate(self._numbers, axis=1)
-        weights = np.concatenate(self._weights) if self._weights else None
-        return Body(sources, targets, weights, ids[:size].tobytes(), spans[:, 0])
+        ids = ids[: kernels.join_ids(self._bytes, spans, ids)]
+        weights = self._weights[used] if self._syntax.weight >= 0 else None
+        ends = self._sources[used], self._targets[used]
+        return Body(*ends, weights, ids.tobytes(), spans[:, 0])
 
-    def _number(self, ends: np.ndarray) -> None:
-        at_most = self._n_nodes + len(ends)
+    def _add_ids(self, chunk: _Chunk) -> None:
+        at_most = self._n_nodes + chunk.n_unknown
         if at_most > len(self._spans):
-            slots = np.zeros((1 << (3 * at_most // 2).bit_length(), 2), np.uint64)
-            kernels.move_slots(self._slots, slots)
-            spans = np.empty((2 * len(slots) // 3 + 1, 2), np.int64)
+            slots = np.zeros((1 << (2 * at_most).bit_length(), 2), np.uint64)
+            kernels.move_slots(self._known.slots, slots)
+            spans = np.empty((len(slots) // 2, 2), np.int64)
             spans[: self._n_nodes] = self._spans[: self._n_nodes]
-            self._slots, self._spans = slots, spans
-        numbers = np.empty((2, len(ends) // 2), np.int32)
-        self._n_nodes = kernels.number_ends(
-            ends, self._slots, self._spans, self._n_nodes, numbers
+            self._known, self._spans = self._known._replace(slots=slots), spans
+        unknown = chunk.rows.unknown[: chunk.n_unknown]
+        self._n_nodes = kernels.add_ids(
+            unknown, self._known, self._spans, self._n_nodes, chunk.rows.numbers
         )
-        self._numbers.append(numbers)
 
-    def _weights_of(self, chunk: _Chunk) -> np.ndarray:
-        weights = chunk.rows.weights[: chunk.n_edges].copy()
+    def _extended(self, column: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """Append to a column, making room for the whole file at the rate so far."""
+        size = self._n_edges + len(values)
+        if size > len(column):
+            roomy = np.empty(
+                int(1.2 * size * len(self._text) / self._reached), column.dtype
+            )
+            roomy[: self._n_edges] = column[: self._n_edges]
+            column = roomy
+        column[self._n_edges : size] = values
+        return column
+
+    def _weights_of(self, chunk: _Chunk) -> np.ndarray | None:
+        if self._syntax.weight < 0:
+            return None
+        weights = chunk.rows.weights[: chunk.n_edges]
         for edge in np.flatnonzero(np.isnan(weights)):
             first, last = chunk.rows.weight_spans[edge]
-            cell = self._text[first:last].decode()
+            cell = str(self._text[first:last], "utf-8")
             try:
                 weights[edge] = parse_weight(
                     cell, self._layout.decimal, grouped=self._layout.grouped
@@ -168,7 +180,7 @@ def _syntax(layout: Layout, reading: Reading) -> kernels.Syntax:
     source, target, weight = layout.columns
     return kernels.Syntax(
         kinds=kinds,
-        spaced=spaced,
+        delimiter=ord(layout.delimiter),
         marks_may_be_names=reading.comment is None,
         decimal=ord(layout.decimal),
         source=source,

@@ -2,8 +2,13 @@
 
 import codecs
 import re
+from typing import TypeAlias
+
+import numpy as np
 
 from skcommunity._io.reading import Reading, line_error
+
+Text: TypeAlias = bytes | memoryview
 
 _MARKS = {  # UTF-32 goes first, since its mark begins with that of UTF-16.
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,18 +25,19 @@ _OTHER_SCRIPT = re.compile(
 )
 
 
-def as_utf8(data: bytes, encoding: str | None, reading: Reading) -> bytes:
+def as_utf8(content: Text, encoding: str | None, reading: Reading) -> Text:
     """Return valid UTF-8 without byte-order marks or NUL characters."""
-    encoding = encoding or _evident_encoding(data)
-    if encoding is not None or not data.isascii():
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            text = _decode_western(data, error, encoding, reading)
-        except LookupError:
-            raise ValueError(f"the encoding {encoding!r} is unknown.") from None
-        # Joining files leaves marks in the middle too.
-        data = text.replace("\ufeff", "").encode()
+    encoding = encoding or _evident_encoding(bytes(content[:1000]))
+    # As signed bytes, all of ASCII but NUL is positive.
+    if encoding is None and np.frombuffer(content, np.int8).min(initial=1) > 0:
+        return content
+    try:
+        text = str(content, encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        text = _decode_western(bytes(content), error, encoding, reading)
+    except LookupError:
+        raise ValueError(f"the encoding {encoding!r} is unknown.") from None
+    data = text.replace("\ufeff", "").encode()  # Joined files have marks inside too.
     if (position := data.find(b"\0")) >= 0:
         raise line_error(
             line_at(data, position), "there is a NUL byte, so this is not a text file."
@@ -39,17 +45,16 @@ def as_utf8(data: bytes, encoding: str | None, reading: Reading) -> bytes:
     return data
 
 
-def line_at(text: bytes, position: int) -> int:
+def line_at(text: Text, position: int) -> int:
     """Return the number of the line that holds a byte, whatever ends the lines."""
-    feeds, returns, both = (text.count(e, 0, position) for e in (b"\n", b"\r", b"\r\n"))
-    return 1 + feeds + returns - both
+    before = bytes(text[:position])
+    return 1 + before.count(b"\n") + before.count(b"\r") - before.count(b"\r\n")
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def _evident_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+        if head.startswith(mark):
             return encoding
-    head = data[:1000]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"

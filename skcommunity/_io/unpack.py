@@ -9,6 +9,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
+from skcommunity._io.text import Text
+
 # Graphs shrink 3 to 50 times; a file made to exhaust memory, 1,000 times or more.
 _MAX_EXPANSION = 200
 _ALWAYS_ALLOWED = 64 << 20
@@ -21,9 +23,9 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
 }
 
 
-def unpack(data: bytes) -> bytes:
+def unpack(data: Text) -> Text:
     """Return the content of gzip, bzip2 or xz data, and other data as it is."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         raise ValueError(
             "this is a zip archive or a workbook. Unpack it, or save the sheet as CSV."
         )

@@ -1,0 +1,173 @@
+"""The command's options. Nothing heavy is imported, so ``--help`` is quick."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import NoReturn
+
+import skcommunity
+
+METHODS = [
+    name
+    for name in skcommunity.__all__
+    if name[0].isupper() and name not in ("Adjacency", "FunctionClusterer")
+]
+
+# The options that go to read_graph under the same names.
+READ_OPTIONS = (
+    "format",
+    "directed",
+    "source",
+    "target",
+    "weight",
+    "node_name",
+    "delimiter",
+    "header",
+    "skip_rows",
+    "comment",
+    "decimal",
+    "encoding",
+)
+_SWITCHES = {
+    "weight=None": "--unweighted",
+    "header=True": "--header",
+    "header=False": "--no-header",
+}
+_DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
+
+
+class UsageError(Exception):
+    """The command line makes no sense."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see skcommunity --help)")
+
+
+def find_method(name: str) -> str | None:
+    """Return the estimator that ``name`` means, in any case and with any dashes."""
+    wanted = re.sub(r"[-_]", "", name).lower()
+    return next((method for method in METHODS if method.lower() == wanted), None)
+
+
+def in_command_terms(message: str) -> str:
+    """Rewrite the advice in a message of ``read_graph`` as command-line options."""
+    for option, switch in _SWITCHES.items():
+        message = message.replace(f" {option}", f" {switch}")
+    return re.sub(
+        rf"(?<= )({'|'.join(READ_OPTIONS)})=",
+        lambda option: f"--{option[1].replace('_', '-')} ",
+        message,
+    )
+
+
+def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
+    """Return the options, of which ``read_graph``'s are present only if given."""
+    parser = _Parser(
+        prog="skcommunity",
+        usage="%(prog)s FILE [--method NAME] [-k N] [--seed N] [--set PARAM=VALUE] "
+        "[-o OUT] [--plot PNG] [options]",
+        description="Find the communities of a graph, and write each node's as CSV "
+        "or JSON. What was read and found goes to standard error.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a table of edges, or a Matrix Market, METIS, GML, GraphML, GEXF or "
+        "Pajek file; - for standard input",
+    )
+    parser.add_argument("--version", action="version", version=skcommunity.__version__)
+    _add_method_options(parser)
+    _add_output_options(parser)
+    _add_reading_options(parser)
+    return parser.parse_args(argv)
+
+
+def _add_method_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("method").add_argument
+    add(
+        "-m",
+        "--method",
+        type=_method,
+        default="BlockModel",
+        metavar="NAME",
+        help=f"one of {', '.join(METHODS)}, in any letter case (default: %(default)s)",
+    )
+    add("-k", type=int, metavar="N", help="the number of communities")
+    add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
+    add(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="PARAM=VALUE",
+        help="set a parameter of the estimator, as in resolution=0.5; may be repeated",
+    )
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        type=lambda name: None if name == "-" else Path(name),
+        metavar="OUT",
+        help="the file to write, JSON if it ends in .json (default: standard output)",
+    )
+    add("--json", action="store_true", help="write JSON, whatever the file's name")
+    add(
+        "--plot", type=Path, metavar="PNG", help="also draw the graph (PNG, SVG or PDF)"
+    )
+    add("-q", "--quiet", action="store_true", help="report only warnings and errors")
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "reading",
+        "Each is worked out from the file unless given. A COLUMN is a name, or a "
+        "position counted from 0.",
+        argument_default=argparse.SUPPRESS,
+    )
+    add = group.add_argument
+    add("--format", help="table, parquet, mtx, metis, gml, graphml, gexf or pajek")
+    either = group.add_mutually_exclusive_group().add_argument
+    either("--directed", action="store_true", help="read edges as arcs")
+    either(
+        "--undirected", action="store_false", dest="directed", help="ignore direction"
+    )
+    add("--source", metavar="COLUMN", help="where each edge starts")
+    add("--target", metavar="COLUMN", help="where each edge ends")
+    either = group.add_mutually_exclusive_group().add_argument
+    either("--weight", metavar="COLUMN", help="the column or attribute of weights")
+    either("--unweighted", action="store_const", dest="weight", help="ignore weights")
+    add("--node-name", metavar="NAME", help="the attribute that names nodes, or id")
+    add(
+        "--delimiter",
+        type=lambda name: _DELIMITER_NAMES.get(name, name),
+        metavar="CHAR",
+        help="the character between columns, or tab or space",
+    )
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first row names the columns",
+    )
+    add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
+    add("--comment", metavar="CHARS", help="the characters that start a comment")
+    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+
+
+def _method(name: str) -> str:
+    if (method := find_method(name)) is None:
+        raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(METHODS)}")
+    return method
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected PARAM=VALUE, not {text!r}")
+    return name.strip(), value.strip()
