@@ -137,10 +137,15 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     either(
         "--undirected", action="store_false", dest="directed", help="ignore direction"
     )
-    add("--source", metavar="COLUMN", help="where each edge starts")
-    add("--target", metavar="COLUMN", help="where each edge ends")
+    add("--source", type=_column, metavar="COLUMN", help="where each edge starts")
+    add("--target", type=_column, metavar="COLUMN", help="where each edge ends")
     either = group.add_mutually_exclusive_group().add_argument
-    either("--weight", metavar="COLUMN", help="the column or attribute of weights")
+    either(
+        "--weight",
+        type=_column,
+        metavar="COLUMN",
+        help="the column or attribute of weights",
+    )
     either("--unweighted", action="store_const", dest="weight", help="ignore weights")
     add("--node-name", metavar="NAME", help="the attribute that names nodes, or id")
     add(
@@ -158,6 +163,10 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--comment", metavar="CHARS", help="the characters that start a comment")
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+
+
+def _column(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
 
 
 def _method(name: str) -> str:

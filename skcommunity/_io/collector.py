@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from skcommunity._io.attributes import find_attribute, name_nodes
 from skcommunity._io.names import as_names
 from skcommunity._io.reading import Listing, Reading, line_error, shown
-from skcommunity._io.weights import plain, usual_weight, weight_on_line
+from skcommunity._io.weights import usual_weight, weight_on_line
 
 
 class Collector:
@@ -61,7 +62,7 @@ class Collector:
         if wanted in (None, "auto"):
             name = usual_weight(names) if wanted else None
         else:
-            name = _attribute(str(wanted), names, "edge")
+            name = find_attribute(str(wanted), names, "edge")
         if name is None:
             if wanted and names:
                 self._reading.notes.append(f"unused edge attributes: {shown(names)}")
@@ -74,7 +75,7 @@ class Collector:
     def _names_and_attributes(
         self, label: str | None
     ) -> tuple[np.ndarray, dict[str, list[Any]]]:
-        nodes, wanted = self._nodes.values(), self._reading.node_name
+        nodes = self._nodes.values()
         keys = dict.fromkeys(key for node in nodes for key in node)
         if len(keys) * len(nodes) > 10_000_000 + 100 * sum(map(len, nodes)):
             raise ValueError(
@@ -82,25 +83,4 @@ class Collector:
                 "unset, which is past the limit."
             )
         attributes = {key: [node.get(key) for node in nodes] for key in keys}
-        ids = as_names(list(self._nodes))
-        if wanted is not None:
-            label = None if wanted == "id" else _attribute(wanted, list(keys), "node")
-        if label is None or label not in attributes:
-            return ids, attributes
-
-        labels = ["" if value is None else str(value) for value in attributes[label]]
-        if len(set(labels) - {""}) == len(labels):
-            del attributes[label]
-            return as_names(labels), {"id": ids.tolist(), **attributes}
-        fault = f"the attribute {label!r} is missing or repeated for some nodes"
-        if wanted is not None:
-            raise ValueError(f"{fault}, so it cannot name them.")
-        self._reading.notes.append(f"{fault}, so they go by their ids")
-        return ids, attributes
-
-
-def _attribute(wanted: str, names: list[str], owner: str) -> str:
-    for name in [wanted] if wanted in names else names:
-        if plain(name) == plain(wanted):
-            return name
-    raise ValueError(f"no {owner} has the attribute {wanted!r}; found {shown(names)}.")
+        return name_nodes(as_names(list(self._nodes)), attributes, label, self._reading)

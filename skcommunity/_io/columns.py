@@ -1,5 +1,6 @@
 """Decide which columns of a table hold the ends of the edges and their weights."""
 
+from numbers import Integral
 from typing import NamedTuple
 
 from skcommunity._io.reading import Reading, shown
@@ -55,17 +56,15 @@ def choose_columns(
     automatic = reading.weight == "auto"
     if automatic and names is not None:
         free = [name for i, name in enumerate(names) if i not in (source, target)]
-        if (name := usual_weight(free)) is not None and len(names) > 2:
+        if (name := usual_weight(free)) is not None:
             weight = names.index(name)
 
     if source is None or target is None:
         source, target = _guess_ends(names, numeric, weight, reading)
-    elif automatic and names is None and (source, target) not in [(0, 1), (1, 0)]:
-        automatic = False
     if len({source, target, weight}) < 3:
         raise ValueError("source, target and weight must be different columns.")
 
-    if automatic and names is None and len(numeric) > 2 and numeric[2]:
+    if automatic and names is None and max(source, target) < 2 and any(numeric[2:3]):
         weight = 2
     columns = Columns(source, target, weight)
     if names is not None:
@@ -85,8 +84,8 @@ def _find(wanted: str, names: list[str]) -> int | None:
 def _position(wanted: str | int | None, names: list[str] | None, width: int) -> int:
     if isinstance(wanted, str) and (found := _find(wanted, names or [])) is not None:
         return found
-    if str(wanted).isdecimal() and int(str(wanted)) < width:
-        return int(str(wanted))
+    if isinstance(wanted, Integral) and int(wanted) < width:
+        return int(wanted)
     present = f"numbered 0 to {width - 1}" if names is None else shown(names)
     raise ValueError(f"there is no column {wanted!r}; the columns are {present}.")
 

@@ -44,6 +44,9 @@ def read_matrix_market(text: bytes, reading: Reading) -> Listing:
     numbers = [_INTEGER] * 2 * (layout == "coordinate") + [_REAL] * (not pattern)
     _check_entries(text, header.end(), numbers)
 
+    # As a list of undirected edges, a file that has both triangles counts once.
+    directed = False if (layout, symmetry) == ("coordinate", "symmetric") else None
+    symmetry = symmetry if directed is None else "general"
     # Blank lines in place of the comments keep scipy's line numbers true.
     banner = f"%%MatrixMarket matrix {layout} {'pattern' if pattern else 'real'} "
     gap = "\n" * (line_at(text, header.start("rows")) - 1)
@@ -56,14 +59,14 @@ def read_matrix_market(text: bytes, reading: Reading) -> Listing:
     names = np.arange(1, matrix.shape[0] + 1)
     if pattern or reading.weight is None:
         linked = matrix.data != 0
-        return Listing(names, matrix.row[linked], matrix.col[linked], directed=None)
+        return Listing(names, matrix.row[linked], matrix.col[linked], directed=directed)
     if negative := re.compile(rb"(?<![eE])-[0.]*+[1-9]\S*").search(text, header.end()):
         raise line_error(
             line_at(text, negative.start()),
             f"the weight {shown(negative[0].decode())} is negative. Pass weight=None "
             "to keep only where the entries are.",
         )
-    return Listing(names, matrix.row, matrix.col, matrix.data, "value", None)
+    return Listing(names, matrix.row, matrix.col, matrix.data, "value", directed)
 
 
 def _checked_sizes(header: re.Match[bytes], text: bytes) -> str:

@@ -5,8 +5,12 @@ vertex, and passes over sections that it does not know.
 """
 
 import re
+from array import array
+from typing import Any
 
-from skcommunity._io.collector import Collector
+import numpy as np
+
+from skcommunity._io.attributes import name_nodes
 from skcommunity._io.reading import (
     Listing,
     Reading,
@@ -14,9 +18,10 @@ from skcommunity._io.reading import (
     line_error,
     shown,
 )
-from skcommunity._io.weights import NUMBER
+from skcommunity._io.weights import NUMBER, weight_on_line
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_ZERO = re.compile(r"0(\.0*)?")
 _LINK_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
@@ -53,8 +58,10 @@ def _count(words: list[str], line: int) -> int:
 class _Network:
     def __init__(self, reading: Reading) -> None:
         self.n_nodes: int | None = None
-        self._collector = Collector(reading)
-        self._labels: dict[str, str] = {}
+        self._reading = reading
+        self._labels: dict[int, str] = {}
+        self._ends, self._weights, self._arrows = array("q"), array("d"), bytearray()
+        self._weighted = False
         self._n_matrix_cells = 0
 
     def add(self, section: str, words: list[str], line: int) -> None:
@@ -65,13 +72,13 @@ class _Network:
             for word in words:
                 u, v = divmod(self._n_matrix_cells, max(self.n_nodes, 1))
                 self._n_matrix_cells += 1
-                if word != "0":
+                if not _ZERO.fullmatch(word):
                     self._link(str(u + 1), str(v + 1), True, [word], line)
         elif section == "*vertices":
             vertex = self._vertex(words[0], line)
             if vertex in self._labels:
                 raise line_error(line, f"the vertex {vertex} is declared twice.")
-            self._labels[vertex] = words[1] if len(words) > 1 else vertex
+            self._labels[vertex] = words[1] if len(words) > 1 else str(vertex)
         elif section.endswith("list"):
             for word in words[1:]:
                 self._link(words[0], word, section == "*arcslist", [], line)
@@ -90,20 +97,29 @@ class _Network:
             raise ValueError(
                 f"the matrix has {self._n_matrix_cells:,} entries, not {n_nodes**2:,}."
             )
-        for vertex in map(str, range(1, n_nodes + 1)):
-            label = {"label": self._labels.get(vertex, vertex)} if self._labels else {}
-            self._collector.add_node(vertex, label, 0)
-        return self._collector.listing("label")
+        ids = np.arange(1, n_nodes + 1)
+        attributes: dict[str, list[Any]] = {}
+        if self._labels:
+            attributes["label"] = [self._labels.get(i, str(i)) for i in ids.tolist()]
+        names, attributes = name_nodes(ids, attributes, "label", self._reading)
+        ends = np.asarray(self._ends) - 1
+        listing = Listing(names, ends[0::2], ends[1::2], node_attributes=attributes)
+        if self._weighted:
+            listing = listing._replace(
+                weights=np.asarray(self._weights), weight="weight"
+            )
+        return listing.with_arrows(np.frombuffer(self._arrows, bool), self._reading)
 
     def _link(self, u: str, v: str, arc: bool, weight: list[str], line: int) -> None:
-        ends = self._vertex(u, line), self._vertex(v, line)
-        self._collector.add_edge(
-            ends, arc, {"weight": weight[0]} if weight else {}, line
-        )
+        self._ends.extend([self._vertex(u, line), self._vertex(v, line)])
+        self._arrows.append(arc)
+        weighted = bool(weight) and self._reading.weight is not None
+        self._weights.append(weight_on_line(weight[0], line) if weighted else 1)
+        self._weighted |= weighted
 
-    def _vertex(self, word: str, line: int) -> str:
+    def _vertex(self, word: str, line: int) -> int:
         if not (word.isdecimal() and 1 <= int(word[:100]) <= (self.n_nodes or 0)):
             raise line_error(
                 line, f"{shown(word)} is not a vertex from 1 to {self.n_nodes}."
             )
-        return str(int(word))
+        return int(word)

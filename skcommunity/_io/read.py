@@ -195,5 +195,6 @@ def _check_options_apply(format: str, reading: Reading) -> None:
             Reading, option
         ):
             raise ValueError(f"the option {option} does not apply to {format} files.")
-    if format in ("mtx", "metis") and reading.weight not in (None, "auto"):
+    unnamed = format in ("mtx", "metis", "pajek")
+    if unnamed and reading.weight not in (None, "auto", "weight"):
         raise ValueError(f"{format} files have no named weights to choose among.")

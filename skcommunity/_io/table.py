@@ -17,14 +17,17 @@ from skcommunity._io.text import Text, line_at
 from skcommunity._io.weights import plain
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
-_DICTIONARY = re.compile(rb"\{(?:'[^\r\n]*)?\}(?=[ \t]*[\r\n])")
+_DICTIONARY = re.compile(rb"\{(?:'[^\r\n]{0,10000})?\}(?=[ \t]*[\r\n])")
+_ROW_WITH_DICTIONARY = re.compile(
+    rb"(?m)^(?:[^\s,;]++[ \t,;]){2}" + _DICTIONARY.pattern
+)
 
 
 def read_table(text: Text, reading: Reading) -> Listing:
     """Read one edge from each row."""
     if len(text) < 8 or text[-1] not in b"\r\n":
         text = b"".join([text, b"\n" * 8])  # The scan reads whole words and lines.
-    if re.search(rb"\S[ \t,;]" + _DICTIONARY.pattern, text[: 1 << 16]):
+    if _ROW_WITH_DICTIONARY.search(text[: 1 << 14]):
         return _read_with_dictionaries(text, reading)
     sample = take_sample(text, reading)
     konect = _KONECT.fullmatch(sample.comments[0]) if sample.comments else None

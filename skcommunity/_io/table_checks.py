@@ -12,6 +12,7 @@ from skcommunity._io.table_scan import Body
 from skcommunity._io.text import Text, line_at
 
 _RULE = re.compile(r"[-=_:]{3,}")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
 _FEW, _MANY = 4, 20
 
 
@@ -33,6 +34,7 @@ class TextIds:
             raise line_error(self._line(0), "this is a ruled line, not an edge.")
         self._report_words_among_numbers(reading)
         self._report_look_alikes(reading)
+        self._report_rounded_ids(reading)
 
     def _line(self, node: int) -> int:
         return line_at(self._text, self._body.positions[node])
@@ -111,11 +113,22 @@ class TextIds:
             return
         node_of: dict[str, int] = {}
         for node, name in enumerate(self._names):
-            look = unicodedata.normalize("NFC", name).removesuffix(".0")
+            look = unicodedata.normalize("NFKC", name).removesuffix(".0")
             if (other := node_of.setdefault(look, node)) != node:
                 reading.doubts.append(
                     f"line {self._line(node)}: {name!a:.70} and "
                     f"{self._names[other]!a:.70} look alike, but are written "
                     "differently and so are two nodes."
+                )
+                return
+
+    def _report_rounded_ids(self, reading: Reading) -> None:
+        if b"+" not in self._body.ids:
+            return
+        for node, name in enumerate(self._names):
+            if _ROUNDED.fullmatch(name):
+                reading.doubts.append(
+                    f"line {self._line(node)}: {shown(name)} looks like an id that a "
+                    "spreadsheet has rounded, which may have merged nodes."
                 )
                 return

@@ -81,18 +81,20 @@ def _find_header(
     width = _usual_width(rows)
     fitting = (i for i, row in enumerate(rows) if len(row.cells) == width)
     first = min(next(fitting), MAX_TITLE_LINES)
-    for i, row in enumerate(rows[:MAX_TITLE_LINES]):
+    asked_by_name = isinstance(reading.source, str)
+    for i, (_, cells) in enumerate(rows[:MAX_TITLE_LINES]):
         # "from to" may be an edge between words, unless it comes first.
-        sure = i <= first or reading.source or "source" in map(plain, row.cells)
-        too_wide = sample.delimiter == " " and len(row.cells) > width
-        fits = len(row.cells) >= width - 1 and not too_wide
-        if sure and fits and named_ends(row.cells, reading):
-            return rows[:i], row.cells, rows[i + 1 :]
+        sure = i <= first or asked_by_name or "source" in map(plain, cells)
+        named = (sure and named_ends(cells, reading)) or usual_weight(cells[2:])
+        too_wide = sample.delimiter == " " and len(cells) > width
+        if named and len(cells) >= width - 1 and not too_wide:
+            return rows[:i], cells, rows[i + 1 :]
 
     # A header may also name columns that most rows leave empty.
     for i in range(first + 1) if sample.delimiter != " " else [first]:
         cells, below = rows[i].cells, rows[i + 1 :]
-        if len(cells) >= width and (reading.header or _is_header(cells, below)):
+        stated = reading.header or asked_by_name
+        if len(cells) >= width and (stated or _is_header(cells, below)):
             return rows[:i], cells, below
     for comment in sample.comments[-1:]:
         for row in split([Line(0, comment.lstrip(DEFAULT_MARKS))], sample.delimiter):
@@ -102,11 +104,9 @@ def _find_header(
 
 
 def _is_header(cells: list[str], below: list[Row]) -> bool:
-    """Return whether a row of words stands above numbers, or names the weights."""
+    """Return whether a row of words stands above numbers."""
     if any(map(is_number, cells)):
-        return not cells[0]  # pandas leaves the index unnamed, and numbers the rest.
-    if len(cells) > 2 and usual_weight(cells[2:]) is not None:
-        return True
+        return cells[:3] == ["", "0", "1"]  # As pandas writes unnamed columns.
     above_numbers = any(_mostly_numbers(below, i) for i in range(len(cells)))
     return above_numbers and not any(set(cells[:2]) & set(r.cells) for r in below)
 
@@ -129,13 +129,16 @@ def _check_title(
             )
     if title:
         last = line_at(text, title[-1].start)
-        reading.notes.append(f"the text up to line {last} was taken as a title")
+        # Rows as wide as the table might have been meant as edges.
+        wide = any(len(row.cells) == len(rows[0].cells) for row in title)
+        report = reading.doubts if wide else reading.notes
+        report.append(f"the text up to line {last} was taken as a title")
 
 
 def _refuse_matrix(text: Text, names: list[str] | None, rows: list[Row]) -> None:
     labels = [row.cells[0] for row in rows]
     if names is not None:
-        square = len(labels) > 1 and labels in (names[1:], names[1 : 1 + len(labels)])
+        square = len(labels) > 2 and labels == names[1 : 1 + len(labels)]
     else:
         square = len(rows) > 2 and all(
             len(cells) == len(rows) and re.fullmatch(r"0(\.0*(e\+00)?)?", cells[i])

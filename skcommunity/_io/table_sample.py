@@ -15,9 +15,9 @@ MAX_TITLE_LINES = 30
 
 _SAMPLE_LINES = 1000
 _SAMPLE_BYTES = 1 << 20
-_MAX_CELL_BYTES = 100_000
+_MAX_LINE_BYTES = 100_000
 _DELIMITERS = "\t;,|"
-_NUMBERS = re.compile(r"(?:[\d.]+[ \t]+){2}[\d.,eE+\- \t]*|[\d.]+[ \t]+[\d.]+")
+_NUMBERS = re.compile(r"(?:[\d.]++[ \t]++){2}[\d.,eE+\- \t]*|[\d.]+[ \t]+[\d.]+")
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+(?:,\d+)?")
 _COMMA_IN_A_VALUE = re.compile(r", |(?<=\d),(?=\d)")
 
@@ -91,10 +91,10 @@ def _first_lines(text: Text, reading: Reading) -> tuple[list[str], list[Line]]:
     comments: list[str] = []
     lines: list[Line] = []
     for match in re.compile(rb"[^\r\n]+").finditer(text, start):
-        if match.end() - match.start() > _MAX_CELL_BYTES:
+        if match.end() - match.start() > _MAX_LINE_BYTES:
             raise line_error(
                 line_at(text, match.start()),
-                f"the line is longer than the limit of {_MAX_CELL_BYTES:,} bytes.",
+                f"the line is longer than the limit of {_MAX_LINE_BYTES:,} bytes.",
             )
         content = match[0].decode()
         if comment.match(content):

@@ -69,15 +69,12 @@ def _decode_western(
     data: bytes, error: UnicodeDecodeError, encoding: str | None, reading: Reading
 ) -> str:
     """Fall back on Windows-1252 where nothing speaks against it."""
-    line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+    before = data[: error.start].decode(encoding or "utf-8", "replace").encode()
+    line = line_at(before, len(before))
     fault = f"the byte 0x{data[error.start]:02X} is not valid {encoding or 'UTF-8'}"
     if encoding is None and b"\0" in data:
         raise ValueError("this is neither text nor a known binary format.") from None
-    if (
-        encoding
-        or _OTHER_SCRIPT.search(data)
-        or _UTF8_LETTER.search(data, 0, error.start)
-    ):
+    if encoding or _OTHER_SCRIPT.search(data) or _UTF8_LETTER.search(data):
         raise line_error(
             line, f"{fault}. Name the file's encoding, as in encoding='cp1251'."
         ) from None

@@ -21,7 +21,7 @@ def plain(name: Any) -> str:
 
 def usual_weight(names: Iterable[str]) -> str | None:
     """Return the name among ``names`` that weights usually go by, if any."""
-    written = {plain(re.sub(r"\(.*\)", "", name)): name for name in names}
+    written = {plain(re.sub(r"\([^()]*\)", "", name)): name for name in names}
     return next((written[name] for name in _USUAL_NAMES if name in written), None)
 
 

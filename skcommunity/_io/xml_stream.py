@@ -71,7 +71,7 @@ def elements(text: bytes, root: str) -> Iterator[Element]:
         stack.append(Element(tag, attributes, parser.CurrentLineNumber, stack[-1]))
 
     def characters(piece: str) -> None:
-        if not piece.isspace():
+        if stack[-1].pieces or not piece.isspace():
             stack[-1].pieces.append(piece)
 
     def doctype(name: str, system: Any, public: Any, has_declarations: int) -> None:
