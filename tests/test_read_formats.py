@@ -212,7 +212,7 @@ def test_metis_keeps_nodes_without_neighbours():
         (MTX + "2 2 1\n1 2 1,5\n", "line 4: expected 3 plain numbers"),
         (MTX + "2 2 1\n1 2 -0.5\n", "line 4: .*negative"),
         (MTX + "2 2 1\n1 3 1\n", "line 4: .*out of bounds"),
-        (MTX + "2 2 2\n1 2 1\n", "line 3: .*declares 2 entries"),
+        (MTX + "2 2 2\n1 2 1\n", "line 3: .*do not match the sizes"),
     ],
 )
 def test_broken_files_name_the_cause_and_the_line(content, message):

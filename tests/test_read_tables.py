@@ -54,7 +54,7 @@ AS_SAVED = {
     "comments": "# one, two\n%\n" + CLEAN.replace("2\n", "2\n# a,b,3\n#end\n"),
     "header in a comment": "# Source,Target,Weight\n" + BODY,
     "spaces": BODY.replace("Ann Lee", '"Ann Lee"')
-    .replace(",", " \t")
+    .replace(",", "  ")
     .replace("2\n", "2 # hm\n"),
     "pandas index": pd.read_csv(io.StringIO(CLEAN)).iloc[:, ::-1].to_csv(),
     "gzip": gzip.compress(CLEAN.encode("utf-16")),

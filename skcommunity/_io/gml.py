@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from skcommunity._io.collector import Collector
-from skcommunity._io.reading import MAX_DEPTH, Listing, Reading, line_error
+from skcommunity._io.reading import MAX_DEPTH, Listing, Reading, line_error, shown
 
 _TOKEN = re.compile(
     r"""(?P<string>"[^"]*+") | (?P<comment>\#.*) | (?P<newline>\n) | (?P<close>\])
@@ -49,6 +49,7 @@ def _prepare(text: str) -> tuple[list[str], dict[str, list[int]]]:
     lines: list[list[str]] = [[]]
     item_lines: dict[str, list[int]] = {"node": [], "edge": []}
     path: list[str] = []
+    ids: set[str] = set()
     key = None
     for match in _TOKEN.finditer(text):
         kind, token, line = match.lastgroup, match[0], len(lines)
@@ -69,6 +70,12 @@ def _prepare(text: str) -> tuple[list[str], dict[str, list[int]]]:
             key = token
             token = _RENAMED.get(token, token).lstrip("_")
         elif kind in ("word", "string"):
+            if key == "id" and path == ["graph", "node"]:
+                if token in ids:
+                    raise line_error(
+                        line, f"the node {shown(token)} is declared twice."
+                    )
+                ids.add(token)
             token, key = _value(key, token), None
         if kind not in ("comment", "newline"):
             lines[-1].append(token)
@@ -79,8 +86,6 @@ def _prepare(text: str) -> tuple[list[str], dict[str, list[int]]]:
 
 
 def _value(key: str | None, token: str) -> str:
-    if token in ('"[]"', '"()"'):  # These would turn into a list and a tuple.
-        return f'"&#{ord(token[1])};&#{ord(token[2])};"'
     if token.startswith('"'):
         return token.replace("\n", "&#10;")
     if key == "label":  # As a number, 007 would lose its zeros.
@@ -93,6 +98,8 @@ def _value(key: str | None, token: str) -> str:
 
 def _scalars(values: dict[str, Any]) -> dict[str, Any]:
     """Drop nested lists, such as ``graphics``."""
+    # networkx turns the strings "[]" and "()" into what they spell.
+    values = {k: str(v) if v in ([], ()) else v for k, v in values.items()}
     return {k: v for k, v in values.items() if isinstance(v, str | int | float)}
 
 

@@ -54,7 +54,10 @@ def read_matrix_market(text: bytes, reading: Reading) -> Listing:
     try:
         matrix = sparse.coo_array(mmread(io.BytesIO(cleaned)))
     except (ValueError, OverflowError) as error:
-        raise ValueError(str(error)[:1].lower() + str(error)[1:]) from None
+        if located := re.match(r"Line (\d+): (.*)", str(error)):
+            raise line_error(int(located[1]), located[2].lower()) from None
+        cause = f"the entries do not match the sizes on this line. {error}"
+        raise line_error(len(gap) + 1, cause) from None
 
     names = np.arange(1, matrix.shape[0] + 1)
     if pattern or reading.weight is None:

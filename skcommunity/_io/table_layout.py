@@ -107,6 +107,8 @@ def _is_header(cells: list[str], below: list[Row]) -> bool:
     """Return whether a row of words stands above numbers."""
     if any(map(is_number, cells)):
         return cells[:3] == ["", "0", "1"]  # As pandas writes unnamed columns.
+    if not cells[0] and len(cells) > 2:
+        return True
     above_numbers = any(_mostly_numbers(below, i) for i in range(len(cells)))
     return above_numbers and not any(set(cells[:2]) & set(r.cells) for r in below)
 

@@ -16,7 +16,7 @@ MAX_TITLE_LINES = 30
 _SAMPLE_LINES = 1000
 _SAMPLE_BYTES = 1 << 20
 _MAX_LINE_BYTES = 100_000
-_DELIMITERS = "\t;,|"
+_DELIMITERS = ";,|\t"
 _NUMBERS = re.compile(r"(?:[\d.]++[ \t]++){2}[\d.,eE+\- \t]*|[\d.]+[ \t]+[\d.]+")
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+(?:,\d+)?")
 _COMMA_IN_A_VALUE = re.compile(r", |(?<=\d),(?=\d)")
@@ -112,6 +112,7 @@ def _first_lines(text: Text, reading: Reading) -> tuple[list[str], list[Line]]:
 
 def _find_delimiter(text: Text, lines: list[Line], reading: Reading) -> str:
     bare = [re.sub(r'"[^"]*"', "q", line.content).strip() for line in lines]
+    bare = [re.sub(r"(?<=[;,|])\t|\t(?=[;,|])", " ", content) for content in bare]
 
     def most(found: list[object]) -> bool:
         return 2 * sum(map(bool, found)) > len(bare)
