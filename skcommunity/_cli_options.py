@@ -9,7 +9,7 @@ import skcommunity
 
 METHODS = [
     name
-    for name in skcommunity.__all__
+    for name in dir(skcommunity)
     if name[0].isupper() and name not in ("Adjacency", "FunctionClusterer")
 ]
 

@@ -79,7 +79,8 @@ def test_settings_reach_the_estimator():
 def test_columns_direction_and_standard_input(monkeypatch, capsys):
     table = io.BytesIO(b"5\t0\t1\t2\n5\t1\t0\t2\n5\t1\t2\t3\n")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(table))
-    line = "- -m louvain --source 1 --target 2 --weight 3 --directed --delimiter tab --json"
+    line = "- -m louvain --source 1 --target 2 --weight 3 --directed --json"
+    line += " --delimiter tab"
     assert main(line.split()) == 0
     out, err = capsys.readouterr()
     assert [record["node"] for record in json.loads(out)] == [0, 1, 2]

@@ -105,7 +105,7 @@ def gml(body):
 
 def graphml(body, keys=""):
     nodes = '<node id="1"/><node id="2"/>'
-    return f"<graphml>{keys}<graph edgedefault='undirected'>\n{nodes}\n{body}</graph></graphml>"
+    return f"<graphml>{keys}<graph>\n{nodes}\n{body}</graph></graphml>"
 
 
 def gexf(body):

@@ -73,10 +73,10 @@ def test_a_table_as_people_save_it(content):
 def test_code_pages():
     with pytest.warns(UserWarning, match="line 2: .*Windows-1252"):
         assert links(read(CLEAN.encode("cp1252"))) == LINKS
-    russian = "source,target\nИван,Пётр\n".encode("cp1251")
+    russian = "source,target\nИлья,Пётр\n".encode("cp1251")
     with pytest.raises(ValueError, match=r"line 2: .*encoding="):
         read(russian)
-    assert read(russian, encoding="cp1251").nodes.tolist() == ["Иван", "Пётр"]
+    assert read(russian, encoding="cp1251").nodes.tolist() == ["Илья", "Пётр"]
 
 
 @pytest.mark.parametrize(

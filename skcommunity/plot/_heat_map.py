@@ -45,7 +45,7 @@ def mark_communities(ax: Any, labels: np.ndarray, partition: Partition) -> None:
     matplotlib, side = require_matplotlib(), len(labels)
     present, starts, sizes = np.unique(labels, return_index=True, return_counts=True)
     # Communities too small to see are drawn as one.
-    n_shown = max(np.count_nonzero(sizes >= side / 300), min(len(sizes), 20))
+    n_shown = max(int((sizes >= side / 300).sum()), min(len(sizes), 20))
     bounds = [*starts[: n_shown + 1], side]
     width = _STRIP * side
     for i, colour in enumerate(partition.colours(present[: n_shown + 1])):

@@ -109,7 +109,7 @@ def _pack(radii: np.ndarray, links: np.ndarray) -> np.ndarray:
 
 def _in_rings(radii: np.ndarray) -> np.ndarray:
     """Place discs of falling size: the large ones packed, the rest around them."""
-    n_large = min(np.count_nonzero(radii >= 0.2 * radii[0]), _MAX_DISCS)
+    n_large = min(int((radii >= 0.2 * radii[0]).sum()), _MAX_DISCS)
     centres = np.zeros((len(radii), 2))
     centres[:n_large] = _pack(radii[:n_large], np.zeros((n_large, n_large)))
     centres[:n_large] -= np.average(centres[:n_large], 0, radii[:n_large] ** 2)
@@ -118,7 +118,7 @@ def _in_rings(radii: np.ndarray) -> np.ndarray:
     while first < len(radii):
         middle = inner + radii[first:].max()
         angles = 2 * radii[first:] / middle
-        count = max(np.count_nonzero(np.cumsum(angles) <= 2 * np.pi), 1)
+        count = max(int((np.cumsum(angles) <= 2 * np.pi).sum()), 1)
         angles = angles[:count]
         centres[first : first + count] = middle * _towards(
             np.cumsum(angles) - angles / 2

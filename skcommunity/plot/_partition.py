@@ -59,13 +59,12 @@ def as_partition(labels: Any, nodes: np.ndarray) -> Partition:
         labels = labels.to_dict()
     labels = getattr(labels, "membership", labels)
 
-    numbers, before = number_by_size(as_labels(labels, nodes))
+    numbers, names = number_by_size(as_labels(labels, nodes))
     first = np.unique(numbers, return_index=True)[1]
     if isinstance(labels, Mapping):
-        names = [labels[node] for node in nodes[first].tolist()]
+        names = pd.Series([labels[node] for node in nodes[first].tolist()])
     elif isinstance(labels, np.ndarray | list | pd.Series):
         values = pd.Series(labels)
-        names = before if isinstance(values.iloc[0], Set | list) else values.iloc[first]
-    else:
-        names = before
+        if not isinstance(values.iloc[0], Set | list):
+            names = values.iloc[first]
     return Partition(numbers, np.fromiter(names, object, len(first)))
