@@ -10,6 +10,8 @@ from skcommunity._modularity.local_moves import move_nodes
 from skcommunity._modularity.objective import Objective, community_mass
 from skcommunity._run import Run
 
+_EACH_NODE = Groups(np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.int32))
+
 
 class Level(NamedTuple):
     """A graph's objective, and the node of the next level that each node is in."""
@@ -70,41 +72,24 @@ def connected_levels(
     They follow ``parents`` as far as those nest in ``labels``, and end in
     ``labels`` with every disconnected community split, which can only gain.
     """
-    ancestors = singletons(graph.n_nodes)
-    pieces = Groups(ancestors, np.arange(graph.n_nodes + 1), ancestors)
-    nested: list[np.ndarray] = []
-    for step in parents[:-1]:
-        ancestors = step.take(ancestors)
-        joined, members = _join(graph, pieces, _intersect(ancestors, labels))
-        if len(members) < len(joined):
-            nested.append(joined)
-            ancestors, labels = ancestors.take(members), labels.take(members)
-            pieces = group_nodes(joined.take(pieces.labels), len(members))
-    joined, members = _join(graph, pieces, labels)
-    return nested if nested and len(members) == len(joined) else [*nested, joined]
+    groups, *steps = parents[:-1] or [labels]
+    finest = singletons(graph.n_nodes)
+    level_kernels.join_pieces(graph.csr, _EACH_NODE, groups, labels, finest)
+    n_pieces = renumber(finest)
+    nested = [finest]
+    if len(parents) == 1:
+        return nested
 
-
-def _join(
-    graph: Graph, pieces: Groups, labels: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return each piece's component among those of its label, and one of each."""
-    joined = singletons(len(labels))
-    level_kernels.join_pieces(graph.csr, pieces, labels, _one_of_each(labels), joined)
-    renumber(joined)
-    return joined, _one_of_each(joined)
-
-
-def _one_of_each(labels: np.ndarray) -> np.ndarray:
-    members = np.zeros(labels.max() + 1, np.int32)
-    members[labels] = singletons(len(labels))
-    return members
-
-
-def _intersect(groups: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Return ``groups``, with those that span several ``labels`` divided."""
-    members = _one_of_each(groups)
-    strays = np.flatnonzero(labels.take(members).take(groups) != labels)
-    pairs = groups[strays].astype(np.int64) << 32 | labels[strays]
-    divided = groups.copy()
-    divided[strays] = len(members) + np.unique(pairs, return_inverse=True)[1]
-    return divided
+    pieces = group_nodes(finest, n_pieces)
+    one_of_each = pieces.members[pieces.indptr[:-1]]
+    groups, labels = groups.take(one_of_each), labels.take(one_of_each)
+    forest, below = singletons(n_pieces), singletons(n_pieces)
+    for step in [*steps, None]:
+        groups = labels if step is None else step.take(groups)
+        level_kernels.join_pieces(graph.csr, pieces, groups, labels, forest)
+        joined = forest.copy()
+        if renumber(joined) <= below.max():
+            nested.append(np.empty(below.max() + 1, np.int32))
+            nested[-1][below] = joined
+            below = joined
+    return nested

@@ -51,33 +51,42 @@ def _root(parent: np.ndarray, item: int) -> int:
 def join_pieces(
     graph: CSR,
     pieces: Groups,
+    groups: np.ndarray,
     labels: np.ndarray,
-    anchors: np.ndarray,
     parent: np.ndarray,
 ) -> None:
-    """Join linked ``pieces`` that have equal ``labels``, and name each one's root.
+    """Join linked ``pieces`` that agree in ``groups`` and in ``labels``.
 
-    ``parent`` starts as each piece's own number. ``anchors`` names one piece of
-    each label. A piece known to reach its anchor needs no scan, as every link
-    that matters is also seen from the other end, and that skips most edges.
+    Empty ``pieces`` stand for one of each node. ``parent`` is a forest of the
+    pieces, left with each pointing to its root.
+
+    The first piece of a group is its anchor. A piece known to reach the anchor
+    needs no scan, as any link that matters is also seen from its other end, and
+    that skips most edges.
     """
     indptr, indices, _ = graph
     piece_of, first_member, members = pieces
-    for piece in range(len(labels)):
-        label = labels[piece]
-        anchor, root = _root(parent, anchors[uint32(label)]), _root(parent, piece)
-        for i in range(first_member[piece], first_member[piece + 1]):
-            u = uint32(members[i])
+    pieces_are_nodes = len(members) == 0
+    anchors = np.full(groups.max() + 1, -1, np.int32)
+    for piece in range(len(groups)):
+        group, label = groups[piece], labels[piece]
+        if anchors[uint32(group)] < 0:
+            anchors[uint32(group)] = piece
+        anchor, root = _root(parent, anchors[uint32(group)]), _root(parent, piece)
+        i = piece if pieces_are_nodes else first_member[piece]
+        last = piece if pieces_are_nodes else first_member[piece + 1] - 1
+        while i <= last and root != anchor:
+            u = uint32(i if pieces_are_nodes else members[i])
             e, stop = uint64(indptr[u]), uint64(indptr[u + 1])
             while e < stop and root != anchor:
-                other = piece_of[uint32(indices[e])]
-                if (labels[uint32(other)] == label) & (other != piece):
-                    # The anchor's root stays a root, so the test above holds.
+                other = indices[e] if pieces_are_nodes else piece_of[uint32(indices[e])]
+                same = groups[uint32(other)] == group and other != piece
+                if same and labels[uint32(other)] == label:
+                    # The anchor's root stays a root, so the loops' test holds.
                     other = _root(parent, other)
                     root, child = (other, root) if other == anchor else (root, other)
                     parent[uint32(child)] = root
                 e += uint64(1)
-            if root == anchor:
-                break
-    for piece in range(len(labels)):
+            i += 1
+    for piece in range(len(parent)):
         parent[piece] = _root(parent, piece)

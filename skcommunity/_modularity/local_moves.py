@@ -11,57 +11,111 @@ import numpy as np
 
 from skcommunity._graph import Graph
 from skcommunity._modularity import move_kernels
-from skcommunity._modularity.move_kernels import Partition, Sweep, Tally, make_tally
+from skcommunity._modularity.move_kernels import Partition, Sweep, make_tally
 from skcommunity._modularity.objective import Objective
 from skcommunity._run import Run
 
-_N_BATCHES = 16
+_MIN_SPANS = 1 << 10
 _MAX_SPAN_BITS = 7
 _MIN_BATCHED_ENTRIES = 1 << 19
 _MAX_BATCH_ENTRIES = 1 << 24
-# Nodes of one batch do not see each other move, so batched sweeps might undo one
-# another for ever. Sweeps of one node at a time always gain, and so must end.
+# Nodes of one batch do not see each other move, which matters while many do; but
+# threads wait for each other after every batch.
+_BATCHES_WHILE_BUSY = 12
+_BATCHES_WHILE_CALM = 3
+_BUSY_SHARE = 1 / 8
+# Batched sweeps might undo one another for ever. Sweeps of one node at a time
+# always gain, and so must end.
 _MAX_BATCHED_SWEEPS = 64
-# Sweeps stop when one adds little, in itself or beside what all have added; the
-# next level and the way back down pick up what is left.
-_LITTLE = 1e-5
-_LITTLE_SHARE = 1e-3
+# Sweeps stop when one adds little for its cost, in itself or beside what all have
+# added; the next level and the way back down pick up what is left.
+_LITTLE = 2e-4
+_LITTLE_SHARE = 1e-2
+_LEAST_COST = 0.05  # of a sweep with few nodes awake, as a share of a full one
+_PIECES = 1
 
 
 def move_nodes(
     objective: Objective, labels: np.ndarray, run: Run
 ) -> tuple[np.ndarray, float]:
     """Return better labels, below ``2 * n_nodes``, and the quality they add."""
-    graph, mass, total = objective
-    n_nodes = graph.n_nodes
+    graph, _, total = objective
     labels = labels.astype(np.int32)
     if total == 0:
         return labels, 0.0
-    totals = [np.bincount(labels, column, 2 * n_nodes) for column in mass.T]
-    partition = Partition(labels, mass, totals[0], totals[-1])
-    span_bits = min((n_nodes // 2048).bit_length(), _MAX_SPAN_BITS)
-    sweep = Sweep(span_bits, np.ones(n_nodes, bool), labels.copy(), np.empty(n_nodes))
-    max_degree = int(np.diff(graph.indptr).max())
-    tallies = [make_tally(n_nodes, max_degree) for _ in range(run.threads.count)]
-
-    spans = _visiting_order(graph, span_bits, run)
+    mover = _Mover(objective, labels, run)
+    awake = mover.sweep.awake
+    busy = labels.max() > len(labels) / 2  # Nodes that start alone will move.
     gained = 0.0
     for n_sweeps in count():
         run.threads.checkpoint()
         before = labels.copy()
-        n_entries = np.count_nonzero(sweep.awake) / n_nodes * len(graph.indices)
-        if n_entries >= _MIN_BATCHED_ENTRIES and n_sweeps < _MAX_BATCHED_SWEEPS:
-            gain = _sweep_in_batches(graph, partition, sweep, spans, tallies, run)
-            spans = _visiting_order(graph, span_bits, run)
-        else:
-            gain = move_kernels.choose_moves(
-                graph.csr, partition, sweep, spans, tallies[0], True
+        cost = np.count_nonzero(awake) / len(labels)
+        large = cost * len(graph.indices) >= _MIN_BATCHED_ENTRIES
+        if large and n_sweeps < _MAX_BATCHED_SWEEPS:
+            gain = mover.in_batches(
+                _BATCHES_WHILE_BUSY if busy else _BATCHES_WHILE_CALM
             )
-        gained += gain
-        if gain <= _LITTLE_SHARE * gained + _LITTLE * total / 2:
+        else:
+            gain = mover.one_by_one()
+        gained += 2 * gain / total
+        if 2 * gain / total <= (_LITTLE + _LITTLE_SHARE * gained) * max(
+            cost, _LEAST_COST
+        ):
             break
-        _wake(graph, labels, labels != before, sweep.awake)
-    return labels, 2 * gained / total
+        moved = labels != before
+        busy = np.count_nonzero(moved) > _BUSY_SHARE * len(labels)
+        awake.fill(busy)
+        if not busy:
+            move_kernels.wake_neighbours(
+                graph.csr, labels, np.flatnonzero(moved), awake
+            )
+    return labels, gained
+
+
+class _Mover:
+    """Sweeps over the awake nodes, which change ``labels`` and return their gain."""
+
+    def __init__(self, objective: Objective, labels: np.ndarray, run: Run) -> None:
+        graph, mass, _ = objective
+        n_nodes = graph.n_nodes
+        self.graph, self.run = graph, run
+        totals = [np.bincount(labels, column, 2 * n_nodes) for column in mass.T]
+        self.partition = Partition(labels, mass, totals[0], totals[-1])
+        self.sweep = Sweep(
+            span_bits=min((n_nodes // (2 * _MIN_SPANS)).bit_length(), _MAX_SPAN_BITS),
+            awake=np.ones(n_nodes, bool),
+            choices=labels.copy(),
+            link_gains=np.empty(n_nodes),
+        )
+        max_degree = int((graph.indptr[1:] - graph.indptr[:-1]).max())
+        self.tallies = [
+            make_tally(n_nodes, max_degree) for _ in range(run.threads.count)
+        ]
+        self.spans = _visiting_order(graph, self.sweep.span_bits, run)
+
+    def one_by_one(self) -> float:
+        return self._choose(self.spans, at_once=True)
+
+    def in_batches(self, n_batches: int) -> float:
+        threads = self.run.threads
+        n_batches = max(n_batches, len(self.graph.indices) // _MAX_BATCH_ENTRIES)
+        gain = 0.0
+        for batch in _split(self.spans, n_batches):
+            threads.checkpoint()
+            threads.map(self._choose, _split(batch, _PIECES * threads.count))
+            gain += move_kernels.apply_moves(self.partition, self.sweep, batch)
+        # Nodes that answered each other's moves should not share a batch again.
+        self.spans = _visiting_order(self.graph, self.sweep.span_bits, self.run)
+        return gain
+
+    def _choose(self, spans: np.ndarray, at_once: bool = False) -> float:
+        tally = self.tallies.pop()
+        gain = move_kernels.choose_moves(
+            self.graph.csr, self.partition, self.sweep, spans, tally, at_once
+        )
+        self.tallies.append(tally)
+        return gain
 
 
 def _visiting_order(graph: Graph, span_bits: int, run: Run) -> np.ndarray:
@@ -70,38 +124,9 @@ def _visiting_order(graph: Graph, span_bits: int, run: Run) -> np.ndarray:
     Hubs then choose among groups that have already formed, which ends in a higher
     modularity on graphs with uneven degrees.
     """
-    n_links = np.diff(graph.indptr[: -1 : 1 << span_bits], append=graph.indptr[-1])
+    bounds = np.append(graph.indptr[: -1 : 1 << span_bits], graph.indptr[-1])
+    n_links = bounds[1:] - bounds[:-1]
     return np.argsort((n_links + 1) * run.rng.uniform(1, 2, len(n_links)))
-
-
-def _wake(
-    graph: Graph, labels: np.ndarray, moved: np.ndarray, awake: np.ndarray
-) -> None:
-    """Mark the nodes that the last sweep gave cause to move."""
-    many_moved = np.count_nonzero(moved) > graph.n_nodes / 8
-    awake.fill(many_moved)
-    if not many_moved:
-        move_kernels.wake_neighbours(graph.csr, labels, np.flatnonzero(moved), awake)
-
-
-def _sweep_in_batches(
-    graph: Graph,
-    partition: Partition,
-    sweep: Sweep,
-    spans: np.ndarray,
-    tallies: list[Tally],
-    run: Run,
-) -> float:
-    def choose(task: tuple[np.ndarray, Tally]) -> None:
-        move_kernels.choose_moves(graph.csr, partition, sweep, *task, False)
-
-    gain = 0.0
-    for batch in _split(
-        spans, max(_N_BATCHES, len(graph.indices) // _MAX_BATCH_ENTRIES)
-    ):
-        run.threads.map(choose, zip(_split(batch, len(tallies)), tallies, strict=True))
-        gain += move_kernels.apply_moves(partition, sweep, batch)
-    return gain
 
 
 def _split(values: np.ndarray, n_pieces: int) -> list[np.ndarray]:
