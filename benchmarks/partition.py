@@ -21,7 +21,6 @@ from benchmarks.common import (
     median_time,
     print_table,
     spectral_clustering,
-    timed,
 )
 from skcommunity import IsingSwap, to_adjacency
 from skcommunity.datasets import make_sbm
@@ -103,18 +102,16 @@ def metis_rows() -> Iterator[list]:
 
 
 def speed_rows() -> Iterator[list]:
-    # ARPACK is left out: it factorises the Laplacian, which fills in on these graphs.
+    # LOBPCG is the fastest solver here: ARPACK's factors and AMG's levels fill in.
     for degree, n_blocks, mixing in PLANTED:
         adjacency, truth = planted(1_000_000, degree, n_blocks, mixing)
         ours, results = median_time(partial(ising_swap, adjacency, n_blocks), N_SEEDS)
-        solve = partial(spectral_clustering, adjacency, n_blocks, 0)
-        runs = {solver: timed(solve, solver) for solver in ("lobpcg", "amg")}
-        solver = min(runs, key=lambda solver: runs[solver][0])
-        theirs, labels = runs[solver]
+        solve = partial(spectral_clustering, adjacency, n_blocks)
+        theirs, (labels, *_) = median_time(solve, 3)
         yield [
             *(degree, n_blocks, mixing, f"{ours:.2f}"),
             f"{max(misclustering_rate(truth, result) for result in results):.2%}",
-            *(f"{theirs:.2f} ({solver})", f"{misclustering_rate(truth, labels):.2%}"),
+            *(f"{theirs:.2f}", f"{misclustering_rate(truth, labels):.2%}"),
             f"{theirs / ours:.1f}",
         ]
 
