@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
 from skcommunity import IsingSwap, to_adjacency
@@ -282,6 +283,18 @@ def test_the_papers_unequal_blocks(multilevel):
 def test_many_planted_blocks(mode):
     adjacency, truth = make_sbm([200] * 6, 0.2, 0.02, random_state=0)
     assert misclustering_rate(truth, fit(adjacency, 6, **mode).labels_) == 0
+
+
+def test_a_ring_of_sparse_blocks_is_cut_into_arcs():
+    # Small clusters hold few of these edges, but the blocks must move as wholes.
+    rng = np.random.default_rng(0)
+    block = rng.permutation(6000) // 500
+    members = np.argsort(block).reshape(12, 500)
+    sources = rng.integers(6000, size=60_000)
+    steps = rng.choice([-1, 0, 1], len(sources), p=[0.1, 0.8, 0.1])
+    targets = members[(block[sources] + steps) % 12, rng.integers(500, size=60_000)]
+    matrix = sparse.coo_array((np.ones(60_000), (sources, targets)))
+    assert fit(matrix).cut_ <= 1.1 * cut_size(matrix, block < 6)
 
 
 @pytest.mark.parametrize("delta", [0.2, 0.05])

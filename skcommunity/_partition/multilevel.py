@@ -12,16 +12,12 @@ from skcommunity._run import Run
 # improving can go further, since they are kept whole.
 _NODES_PER_PART = 30
 _NODES_PER_GIVEN_PART = 3
-# A cluster takes in this many nodes, or more where degrees are high: small
-# clusters would merge hardly any edges there.
-_MIN_GROWTH = 6
-_GROWTH_PER_DEGREE = 0.5
 # A level must be this much smaller than the last to be worth its cost.
 _MAX_REMAINING = 0.8
 # The share of a part's load by which sweeps may stray before climbs restore it.
 _SWEEP_SLACK = 0.01
 # A round that gains less than this share of the cut is a level's last.
-_SWEEP_TOLERANCE = 0.002
+_SWEEP_TOLERANCE = 0.0002
 _CLIMB_TOLERANCE = 0.01
 _MAX_SWEEPS = 100
 _MAX_COARSE_CLIMBS = 3
@@ -81,8 +77,7 @@ def _coarsen(problem: Problem, init: np.ndarray | None, run: Run) -> np.ndarray 
     per_part = _NODES_PER_PART if init is None else _NODES_PER_GIVEN_PART
     if graph.n_nodes <= per_part * problem.n_parts:
         return None
-    growth = max(_GROWTH_PER_DEGREE * len(graph.indices) / graph.n_nodes, _MIN_GROWTH)
-    max_load = min(growth * weights.mean(), 2 * bounds.target.min() / per_part)
+    max_load = 2 * bounds.target.min() / per_part
     parts = np.zeros(graph.n_nodes, np.int32) if init is None else init
     clusters = cluster_nodes(graph, weights, parts, max_load, run)
     return clusters if clusters.max() < _MAX_REMAINING * graph.n_nodes else None

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from skcommunity._graph import CSR
-from skcommunity._runtime import inline, kernel
+from skcommunity._runtime import inline, kernel, prefetch
 
 # A climb gives up after reading this many entries in vain: a few for each
 # candidate, which on a mesh is enough to shift a whole border.
@@ -105,7 +105,8 @@ def _slot(links: Links, u: int, part: int) -> int:
 @inline
 def _add_link(links: Links, u: int, part: int, weight: float) -> None:
     slot = _slot(links, u, part)
-    links.parts[slot] = part
+    if links.weights[slot] == 0:
+        links.parts[slot] = part
     links.weights[slot] += weight
 
 
@@ -128,10 +129,11 @@ def count_links(graph: CSR, start: int, stop: int, parts: Parts, links: Links) -
     links.weights[links.indptr[start] : links.indptr[stop]] = 0
     sums = np.zeros(links.n_parts)
     met = np.empty(links.n_parts + 1, np.int32)
-    outside = 0.0
+    outside, last = 0.0, np.uint64(len(indices) - 1)
     for u in range(start, stop):
         n_met = 0
         for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
+            prefetch(labels, indices[min(e + np.uint64(32), last)])
             if indices[e] != u:
                 part = np.uint32(labels[np.uint32(indices[e])])
                 met[n_met] = part
@@ -150,7 +152,10 @@ def count_links(graph: CSR, start: int, stop: int, parts: Parts, links: Links) -
 def _relink(graph: CSR, links: Links, u: int, source: int, target: int) -> None:
     """Tell the neighbours of ``u`` that it has moved."""
     indptr, indices, weights = graph
-    for e in range(indptr[u], indptr[u + 1]):
+    entries = range(indptr[u], indptr[u + 1])
+    for e in entries:
+        prefetch(links.weights, links.indptr[indices[e]])
+    for e in entries:
         if indices[e] != u:
             _add_link(links, indices[e], source, -weights[e])
             _add_link(links, indices[e], target, weights[e])
