@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from skcommunity import SDP
 from skcommunity._graph import as_graph
 from skcommunity._inference.sdp import MAX_NODES
-from skcommunity._inference.sdp_solver import relax
+from skcommunity._inference.sdp_solver import Solver
 from skcommunity._run import Run
 from skcommunity.metrics import misclustering_rate
 from tests.random_graphs import planted
@@ -41,7 +41,10 @@ def optimum_by_admm(gains, floor):
 def solve(graph, n_clusters, resolution=1.0, **options):
     run = Run(np.random.default_rng(0))
     graph = as_graph(graph).normalized()
-    return relax(graph, n_clusters, resolution, run, 10_000, **options)
+    solver = Solver(graph, n_clusters, run)
+    if resolution < 1:  # As in a fit, each resolution starts from a higher one.
+        solver.solve(1.0, 10_000)
+    return solver.solve(resolution, 10_000, **options)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +68,7 @@ def test_optimum_matches_a_dense_solver(graph, n_clusters, resolution):
     assert np.sum(gains * products) == pytest.approx(tight.objective, abs=1e-5)
     assert tight.objective == pytest.approx(expected, abs=3e-4)
     default = solve(graph, n_clusters, resolution)
-    assert default.objective == pytest.approx(expected, abs=3e-3)
+    assert default.objective == pytest.approx(expected, abs=5e-3)
 
 
 @pytest.mark.parametrize("n_clusters", [2, 3])

@@ -6,8 +6,8 @@ from functools import partial
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
 from skcommunity._inference.isolates import without_isolates
-from skcommunity._inference.rounding import round_embedding
-from skcommunity._inference.sdp_solver import relax
+from skcommunity._inference.rounding import k_means
+from skcommunity._inference.sdp_solver import Solver
 from skcommunity._likelihood import description_length_of
 from skcommunity._run import RandomStateLike, Run, Solution
 
@@ -55,7 +55,7 @@ class SDP(CommunityEstimator):
     modularity_ : float
         The modularity of ``labels_``, at resolution 1.
     n_iter_ : int
-        The number of solver steps that led to ``labels_``.
+        The number of solver steps at the resolution that won.
 
     References
     ----------
@@ -98,18 +98,13 @@ class SDP(CommunityEstimator):
         return without_isolates(graph, self.n_clusters, partial(self._tune, run=run))
 
     def _tune(self, graph: Graph, run: Run) -> Solution:
-        solutions = []
+        solver, solutions = Solver(graph, self.n_clusters, run), []
+        quiet = Run(run.rng, run.threads)
         with run.progress(len(_RESOLUTIONS), "resolution") as bar:
             for resolution in _RESOLUTIONS:
-                solutions.append(self._solve(graph, resolution, run))
+                vectors, _, n_iter, converged = solver.solve(resolution, self.max_iter)
+                labels = k_means(vectors, self.n_clusters, quiet, n_init=4).labels
+                length = description_length_of(graph, labels, degree_corrected=True)
+                solutions.append(Solution(labels, n_iter, converged, -length))
                 bar.update()
         return max(solutions, key=lambda solution: solution.score)
-
-    def _solve(self, graph: Graph, resolution: float, run: Run) -> Solution:
-        vectors, _, n_iter, converged = relax(
-            graph, self.n_clusters, resolution, run, self.max_iter
-        )
-        quiet = Run(run.rng, run.threads)
-        labels = round_embedding(vectors, self.n_clusters, quiet, n_init=4).labels
-        length = description_length_of(graph, labels, degree_corrected=True)
-        return Solution(labels, n_iter, converged, -length)

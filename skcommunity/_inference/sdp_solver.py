@@ -10,7 +10,6 @@ model, so that one set of constants suits every graph.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from skcommunity._graph import Graph
 from skcommunity._run import Run
@@ -36,40 +35,41 @@ class Relaxation(NamedTuple):
     converged: bool
 
 
-def relax(
-    graph: Graph,
-    n_clusters: int,
-    resolution: float,
-    run: Run,
-    max_iter: int,
-    tol: float = 3e-4,
-) -> Relaxation:
-    """Solve for a normalized graph without isolates, and two or more clusters.
+class Solver:
+    """The problem for a normalized graph without isolates, and two or more clusters.
 
     The objective is the sum of ``X * (A - resolution * outer(d, d) / sum(d))``
     over ``sum(d)``, for the adjacency matrix ``A`` and the degrees ``d``.
-    Stops once it has stayed within ``tol`` for several steps.
     """
-    n_nodes = graph.n_nodes
-    shares = (graph.degrees / graph.degrees.sum()).astype(np.float32)
-    walk = (sparse.diags_array(1 / graph.degrees) @ graph.to_scipy()).astype(np.float32)
-    # Unit vectors keep the floor of -1 for two clusters by themselves.
-    floor = _Floor(shares, -1 / (n_clusters - 1)) if n_clusters > 2 else None
 
-    shape = n_nodes, n_clusters + _SPARE_RANK
-    vectors = ahead = _unit_rows(run.rng.standard_normal(shape, np.float32))
-    values = []
-    for n_iter in run.rounds(max_iter):  # noqa: B007
-        gradient = walk @ ahead - resolution * (shares @ ahead)
-        values.append(float(shares @ np.vecdot(gradient, ahead)))
-        converged = len(values) > _WINDOW and np.ptp(values[-_WINDOW:]) < tol
-        if converged:
-            break
-        stiffness = _STIFFNESS if floor is None else floor.push(ahead, gradient)
-        gradient -= np.vecdot(gradient, ahead)[:, None] * ahead
-        previous, vectors = vectors, _unit_rows(ahead + gradient / stiffness)
-        ahead = _unit_rows(vectors + _MOMENTUM * (vectors - previous))
-    return Relaxation(ahead, values[-1], n_iter, bool(converged))
+    def __init__(self, graph: Graph, n_clusters: int, run: Run) -> None:
+        self.run = run
+        self.shares = (graph.degrees / graph.degrees.sum()).astype(np.float32)
+        walk = graph.with_weights(graph.weights / graph.degrees[graph.rows()])
+        self.walk = walk.to_scipy().astype(np.float32)
+        # Unit vectors keep the floor of -1 for two clusters by themselves.
+        level = -1 / (n_clusters - 1)
+        self.floor = _Floor(self.shares, level) if n_clusters > 2 else None
+        shape = graph.n_nodes, n_clusters + _SPARE_RANK
+        self.vectors = _unit_rows(run.rng.standard_normal(shape, np.float32))
+
+    def solve(self, resolution: float, max_iter: int, tol: float = 5e-4) -> Relaxation:
+        """Go on from the last solution until the objective stays within ``tol``."""
+        shares, floor = self.shares, self.floor
+        vectors = ahead = self.vectors
+        values = []
+        for n_iter in self.run.rounds(max_iter):  # noqa: B007
+            gradient = self.walk @ ahead - resolution * (shares @ ahead)
+            values.append(float(shares @ np.vecdot(gradient, ahead)))
+            converged = len(values) > _WINDOW and np.ptp(values[-_WINDOW:]) < tol
+            if converged:
+                break
+            stiffness = _STIFFNESS if floor is None else floor.push(ahead, gradient)
+            gradient -= np.vecdot(gradient, ahead)[:, None] * ahead
+            previous, vectors = vectors, _unit_rows(ahead + gradient / stiffness)
+            ahead = _unit_rows(vectors + _MOMENTUM * (vectors - previous))
+        self.vectors = ahead
+        return Relaxation(ahead, values[-1], n_iter, bool(converged))
 
 
 class _Floor:
