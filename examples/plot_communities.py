@@ -34,7 +34,7 @@ ax.figure.savefig("adjacency.png", dpi=70)
 # %%
 # The block matrix boils each pair of communities down to one number. Here it shows
 # a structure that modularity cannot find: women link only to the events that they
-# attended, so the diagonal is empty.
+# attended, so the diagonal is all but empty.
 G = nx.davis_southern_women_graph()
 ax = plot.block_matrix(BlockModel(4, random_state=0).fit(G))
 ax.figure.savefig("block-matrix.png", dpi=60)

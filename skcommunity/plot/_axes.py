@@ -26,7 +26,7 @@ def axes_or_new(ax: Any) -> Any:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=(7, 6), layout="constrained")[1]
+    return pyplot.subplots(figsize=(7, 5.8), layout="compressed")[1]
 
 
 def short(name: Any) -> str:

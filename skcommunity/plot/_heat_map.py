@@ -22,8 +22,10 @@ def show_matrix(
     highest = top or positive.max(initial=0) or 1
     # A few dense cells would leave all others white on a linear scale.
     spread = 1 if top or len(positive) == 0 else highest / np.median(positive)
-    if spread > 50:
-        norm = colors.LogNorm(np.quantile(positive, 0.01) / 3, highest)
+    if spread > 50 and len(matrix) > _MAX_VALUES_WRITTEN:
+        norm = colors.LogNorm(
+            max(np.quantile(positive, 0.01) / 3, highest / 1e6), highest
+        )
     else:
         norm = colors.PowerNorm(0.5 if spread > 3 else 1, 0, highest)
     image = ax.imshow(
