@@ -53,8 +53,7 @@ def fit_blocks(
         gains.append(log_likelihood - one_block)
         if converged := change <= _TOLERANCE * graph.n_nodes or _has_stalled(gains):
             break
-    has_dense_block = (beliefs.links > 0.1 * graph.mean_weight * beliefs.pairs).any()
-    if has_dense_block and not (degree_corrected or graph.weighted):
+    if not degree_corrected and _may_hold_cliques(graph, beliefs):
         log_likelihood = max(
             log_likelihood, one_block + _certain_gain(graph, beliefs.labels)
         )
@@ -88,6 +87,13 @@ def _has_stalled(gains: list[float]) -> bool:
     if len(gains) < 3 * _PATIENCE:
         return False
     return abs(max(recent) - max(earlier)) < _TOLERANCE * max(abs(gains[-1]), 50)
+
+
+def _may_hold_cliques(graph: Graph, beliefs: Beliefs) -> bool:
+    # With uneven degrees, a block of hubs would take the credit meant for cliques.
+    if graph.weighted or graph.degrees.var() > graph.degrees.mean():
+        return False
+    return bool((beliefs.links > 0.1 * graph.mean_weight * beliefs.pairs).any())
 
 
 def _certain_gain(graph: Graph, labels: np.ndarray) -> float:

@@ -1,0 +1,167 @@
+"""BlockModel's accuracy, speed and memory: ``python -m benchmarks.block_model``.
+
+Name parts to run only those, as in ``python -m benchmarks.block_model real``.
+"""
+
+import multiprocessing
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import networkx as nx
+import numpy as np
+from sklearn.metrics import adjusted_mutual_info_score
+
+from benchmarks.common import hardware, print_table, spectral_clustering, timed
+from skcommunity import BlockModel, to_adjacency
+from skcommunity.datasets import make_sbm
+from skcommunity.metrics import misclustering_rate
+from tests.block_models import PLANTED, calibration_error, power_law_graph
+from tests.real_graphs import LABELLED, UNLABELLED, MissingDataError, load
+
+SEEDS = range(100, 105)
+
+
+def planted() -> None:
+    def rows() -> Iterator[list]:
+        for name, (sizes, p, q) in PLANTED.items():
+            results = []
+            for seed in SEEDS:
+                adjacency, truth = make_sbm(sizes, p, q, random_state=seed)
+                given = BlockModel(len(sizes), random_state=seed).fit(adjacency)
+                found = BlockModel(random_state=seed).fit(adjacency)
+                results.append(
+                    [
+                        misclustering_rate(truth, given.labels_),
+                        misclustering_rate(truth, found.labels_),
+                        found.n_clusters_ == len(sizes),
+                        calibration_error(truth, found.membership_),
+                    ]
+                )
+            *errors, right, calibration = np.mean(results, axis=0)
+            shares = (f"{error:.2%}" for error in errors)
+            yield [name, *shares, f"{right:.0%}", f"{calibration:.3f}"]
+
+    header = ["Graph", "Error, k given", "Error, k found", "Right k", "Calibration"]
+    print_table("Planted graphs, mean of 5", header, rows())
+
+
+def noise() -> None:
+    families = {
+        "Erdős-Rényi, 10,000 nodes, degree 3": partial(_random_graph, 10_000, 3),
+        "Erdős-Rényi, 10,000 nodes, degree 10": partial(_random_graph, 10_000, 10),
+        "Erdős-Rényi, 100 nodes, degree 10": partial(_random_graph, 100, 10),
+        "Power law 2.1, 10,000 nodes": partial(power_law_graph, 10_000, 2.1),
+        "Power law 2.5, 10,000 nodes": partial(power_law_graph, 10_000, 2.5),
+        "Power law 3, 1000 nodes": partial(power_law_graph, 1000, 3),
+    }
+    rows = (
+        [name, sum(_count(draw(seed), seed) == 1 for seed in range(100, 120))]
+        for name, draw in families.items()
+    )
+    print_table("Graphs without communities", ["Graph", "One community, of 20"], rows)
+
+
+def real() -> None:
+    def rows() -> Iterator[list]:
+        for name in [*LABELLED, *UNLABELLED]:
+            graph, truth = load(name)
+            adjacency = to_adjacency(graph)
+            seconds, model = timed(BlockModel(random_state=0).fit, adjacency)
+            known = ["", ""]
+            if truth is not None:
+                agreement = adjusted_mutual_info_score(truth, model.labels_)
+                known = [truth.max() + 1, f"{agreement:.3f}"]
+            quality = f"{model.modularity_:.3f}"
+            yield [name, model.n_clusters_, quality, *known, f"{seconds:.2f}"]
+
+    header = ["Graph", "k found", "Modularity", "Labelled k", "AMI", "Seconds"]
+    print_table("Real graphs, k not given", header, rows())
+    graph, truth = load("polblogs", largest_component=True)
+    labels = (BlockModel(2, random_state=seed).fit_predict(graph) for seed in SEEDS)
+    wrong = [round(misclustering_rate(truth, each) * len(truth)) for each in labels]
+    print(f"\nPolitical blogs misplaced of {len(truth)}, k given, by seed: {wrong}")
+
+
+def speed() -> None:
+    def rows() -> Iterator[list]:
+        for name, (sizes, p, q) in PLANTED.items():
+            adjacency, truth = make_sbm(sizes, p, q, random_state=SEEDS[0])
+            k = len(sizes)
+            # ARPACK factorises the Laplacian, and is far slower than these two.
+            calls = [
+                partial(spectral_clustering, adjacency, k, 0, "lobpcg"),
+                partial(spectral_clustering, adjacency, k, 0, "amg"),
+                partial(BlockModel(k, random_state=0).fit_predict, adjacency),
+                partial(BlockModel(random_state=0).fit_predict, adjacency),
+            ]
+            runs = [[timed(call) for _ in range(3)] for call in calls]
+            *peers, given, found = (
+                (
+                    np.median([run[0] for run in each]),
+                    misclustering_rate(truth, each[0][1]),
+                )
+                for each in runs
+            )
+            peer = min(peers)
+            cells = (
+                f"{time:.3f} s, {error:.1%}" for time, error in (peer, given, found)
+            )
+            yield [
+                name,
+                *cells,
+                f"{given[0] / peer[0]:.2f}",
+                f"{found[0] / peer[0]:.2f}",
+            ]
+
+    header = ["Graph", "SpectralClustering", "k given", "k found"]
+    header += ["Ratio, k given", "Ratio, k found"]
+    print_table("Time and error, against the faster of lobpcg and amg", header, rows())
+
+
+def memory() -> None:
+    # A fresh process for each fit, so that the peak is its own.
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        print_table(
+            "1,000,000 nodes, 10,000,000 edges, four blocks; peak with the graph",
+            ["n_clusters", "k", "Error", "Seconds", "Peak GB"],
+            pool.map(_fit_large, [4, None]),
+        )
+
+
+def _fit_large(n_clusters: int | None) -> list:
+    adjacency, truth = make_sbm([250_000] * 4, 50e-6, 10e-6, random_state=0)
+    seconds, model = timed(BlockModel(n_clusters, random_state=0).fit, adjacency)
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    error = misclustering_rate(truth, model.labels_)
+    return [
+        n_clusters,
+        model.n_clusters_,
+        f"{error:.2%}",
+        f"{seconds:.1f}",
+        f"{peak:.2f}",
+    ]
+
+
+def _random_graph(n_nodes: int, degree: float, seed: int) -> object:
+    return make_sbm([n_nodes], degree / n_nodes, 0, random_state=seed)[0]
+
+
+def _count(graph: object, seed: int) -> int:
+    return BlockModel(random_state=seed).fit(graph).n_clusters_
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (planted, noise, real, speed, memory)}
+    print(hardware())
+    for graph in (nx.karate_club_graph(), nx.barbell_graph(9, 0)):
+        BlockModel().fit(graph)  # Loads the kernels.
+    for name in sys.argv[1:] or parts:
+        try:
+            parts[name]()
+        except MissingDataError as error:
+            print(f"\nSkipped: {error}.")

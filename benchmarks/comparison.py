@@ -1,0 +1,128 @@
+"""Every estimator's accuracy, and its peers': ``python -m benchmarks.comparison``."""
+
+import random
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import igraph
+import networkit
+import numpy as np
+import sknetwork.clustering
+from scipy import sparse
+from sklearn.metrics import adjusted_mutual_info_score
+
+import skcommunity
+from benchmarks.common import print_table, spectral_clustering
+from skcommunity.datasets import make_dcsbm, make_sbm
+from tests.real_graphs import LABELLED, MissingDataError, load
+
+Method = Callable[[sparse.csr_array, int, int], Any]
+
+SEEDS = range(3)
+PLANTED = {
+    "Sparse": partial(make_sbm, [1000] * 2, 8.5 / 2000, 1.5 / 2000),
+    "Unequal": partial(make_sbm, [400, 1600], 9.6 / 2000, 1.44 / 2000),
+    "Hubs": partial(make_dcsbm, [500] * 4, 30 / 2000, 4 / 2000),
+    "Dense": partial(make_sbm, [300, 150, 75, 75], 0.5, 0.25),
+    "Opposed": partial(make_sbm, [500] * 2, 0.003, 0.015),
+}
+GIVEN_K = [
+    "BlockModel",
+    "Spectral",
+    "SDP",
+    "MeanField",
+    "ProfileLikelihood",
+    "LouvainSwap",
+    "IsingSwap",
+    "CondonKarp",
+    "ShamirTsur",
+    "ExactRecovery",
+    "PACE",
+    "GALE",
+]
+FINDING_K = ["BlockModel", "CondonKarp", "ShamirTsur", "Louvain", "Leiden"]
+
+
+def ours(name: str, given: bool, adjacency: Any, k: int, seed: int) -> np.ndarray:
+    parameters = {"n_clusters": k} if given else {}
+    return getattr(skcommunity, name)(**parameters, random_state=seed).fit_predict(
+        adjacency
+    )
+
+
+def by_igraph(method: str, adjacency: Any, k: int, seed: int, **options: Any) -> list:
+    random.seed(seed)
+    graph = igraph.Graph(adjacency.shape[0], _edges(adjacency))
+    return getattr(graph, method)(**options).membership
+
+
+def by_networkit(adjacency: Any, k: int, seed: int) -> list:
+    networkit.setNumberOfThreads(1)
+    networkit.setSeed(seed, False)
+    graph = networkit.Graph(adjacency.shape[0])
+    for u, v in _edges(adjacency):
+        graph.addEdge(u, v)
+    return networkit.community.PLM(graph, refine=True).run().getPartition().getVector()
+
+
+def by_scikit_network(adjacency: Any, k: int, seed: int) -> np.ndarray:
+    model = sknetwork.clustering.Louvain(shuffle_nodes=True, random_state=seed)
+    return model.fit_predict(sparse.csr_matrix(adjacency))
+
+
+def _edges(adjacency: Any) -> list:
+    return np.column_stack(sparse.triu(adjacency).nonzero()).tolist()
+
+
+def methods() -> Iterator[tuple[str, str, Method]]:
+    for name in GIVEN_K:
+        yield name, "given", partial(ours, name, True)
+    yield "scikit-learn SpectralClustering", "given", spectral_clustering
+    for name in FINDING_K:
+        yield name, "found", partial(ours, name, False)
+    leiden = {"objective_function": "modularity", "n_iterations": -1}
+    yield "igraph Leiden", "found", partial(by_igraph, "community_leiden", **leiden)
+    yield "igraph Louvain", "found", partial(by_igraph, "community_multilevel")
+    yield "igraph Infomap", "found", partial(by_igraph, "community_infomap", trials=1)
+    yield "NetworKit PLM", "found", by_networkit
+    yield "scikit-network Louvain", "found", by_scikit_network
+
+
+def agreement(method: Method, cases: list) -> float:
+    with warnings.catch_warnings(action="ignore"):
+        scores = [
+            adjusted_mutual_info_score(
+                truth, method(adjacency, int(truth.max()) + 1, seed)
+            )
+            for seed, (adjacency, truth) in zip(SEEDS, cases, strict=True)
+        ]
+    return float(np.mean(scores))
+
+
+def main() -> None:
+    cases = {
+        name: [draw(random_state=seed) for seed in SEEDS]
+        for name, draw in PLANTED.items()
+    }
+    try:
+        for name in LABELLED:
+            graph, truth = load(name, largest_component=True)
+            cases[name] = [(skcommunity.to_adjacency(graph, None), truth)] * len(SEEDS)
+    except MissingDataError as error:
+        print(f"Real graphs are left out: {error}.")
+
+    def rows() -> Iterator[list[str]]:
+        for name, k, method in methods():
+            scores = [agreement(method, each) for each in cases.values()]
+            real = scores[len(PLANTED) :]
+            mean = f"{np.mean(real):.3f}" if real else ""
+            yield [name, k, *(f"{score:z.2f}" for score in scores), mean]
+
+    header = ["Method", "k", *cases, "Real, mean"]
+    print_table("Adjusted mutual information, mean of 3", header, rows())
+
+
+if __name__ == "__main__":
+    main()
