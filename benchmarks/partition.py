@@ -7,10 +7,9 @@ metis, speed, scaling, accuracy.
 import math
 import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from statistics import fmean, geometric_mean, median
 
-import networkx as nx
 import numpy as np
 import pymetis
 from scipy import sparse
@@ -41,11 +40,16 @@ def delaunay(n_nodes: int) -> sparse.csr_array:
     return (arcs + arcs.T).sign()
 
 
+def grid(*shape: int) -> sparse.csr_array:
+    paths = [sparse.eye_array(n, k=1) + sparse.eye_array(n, k=-1) for n in shape]
+    return sparse.csr_array(reduce(sparse.kronsum, paths))
+
+
 def graphs() -> Iterator[tuple[str, sparse.csr_array]]:
     for n_nodes in 10_000, 100_000:
         yield f"Delaunay, {n_nodes:,} nodes", delaunay(n_nodes)
     for shape in (100, 100), (300, 300), (40, 40, 40):
-        yield "grid, " + " x ".join(map(str, shape)), to_adjacency(nx.grid_graph(shape))
+        yield "grid, " + " x ".join(map(str, shape)), grid(*shape)
     for name in UNLABELLED:
         try:
             yield name, to_adjacency(load(name)[0])
@@ -116,20 +120,25 @@ def speed_rows() -> Iterator[list]:
         ]
 
 
+def fit_and_product(adjacency: sparse.csr_array, n_parts: int) -> tuple[float, float]:
+    """Time a fit, and a matrix-vector product to show what the caches cost."""
+    vector = np.ones(adjacency.shape[0])
+    fit, _ = median_time(partial(ising_swap, adjacency, n_parts), 3)
+    return fit, median_time(lambda _: adjacency @ vector, 9)[0]
+
+
 def scaling_rows() -> Iterator[list]:
     for name, n_parts, make in [
         ("planted, degree 40", 2, lambda n_edges: planted(n_edges, 40, 2, 0.2)[0]),
         ("planted, degree 40", 4, lambda n_edges: planted(n_edges, 40, 4, 0.4)[0]),
-        ("Delaunay", 8, lambda n_edges: delaunay(n_edges // 3)),
+        ("square grid", 8, lambda n_edges: grid(*[math.isqrt(n_edges // 2)] * 2)),
     ]:
-        seconds = np.array(
-            [
-                median_time(partial(ising_swap, make(n_edges), n_parts), 3)[0]
-                for n_edges in (10**5, 10**6, 10**7)
-            ]
-        )
-        growth = ", ".join(f"{ratio:.1f}" for ratio in seconds[1:] / seconds[:-1])
-        yield [name, n_parts, *(f"{value:.3f}" for value in seconds), growth]
+        seconds = np.array([fit_and_product(make(10**e), n_parts) for e in (5, 6, 7)])
+        growth = (seconds[1:] / seconds[:-1]).T
+        yield [
+            *(name, n_parts, *(f"{value:.3f}" for value in seconds[:, 0])),
+            *(", ".join(f"{ratio:.1f}" for ratio in ratios) for ratios in growth),
+        ]
 
 
 def accuracy_rows() -> Iterator[list]:
@@ -169,7 +178,10 @@ TABLES = {
     ),
     "scaling": (
         "Seconds by the number of edges",
-        ["Graph", "Parts", "100,000", "1,000,000", "10,000,000", "Growth"],
+        [
+            *("Graph", "Parts", "100,000", "1,000,000", "10,000,000"),
+            *("Growth", "Growth of a matrix-vector product"),
+        ],
         scaling_rows,
     ),
     "accuracy": (

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 from sklearn.exceptions import ConvergenceWarning
 
-from skcommunity import IsingSwap, to_adjacency
+from skcommunity import IsingSwap, read_graph, to_adjacency
 from skcommunity._graph import as_graph
 from skcommunity._partition.partition import Partition, Problem
 from skcommunity._partition.sizes import make_bounds
@@ -108,12 +108,14 @@ def test_real_node_weights_stay_within_imbalance(mode):
     assert abs(loads / loads.mean() - 1).max() <= 0.002
 
 
-def test_node_weight_in_every_form():
+def test_node_weight_in_every_form(tmp_path):
     graph = nx.path_graph("abcde")
     weights = dict(zip("edcba", [1, 1, 1, 1, 4], strict=True))
     graph.nodes["a"]["rows"] = 4
     named = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
+    nx.write_graphml(graph, tmp_path / "path.graphml")
     for container, node_weight in [
+        (read_graph(tmp_path / "path.graphml"), "rows"),
         (graph, "rows"),
         (named, "rows"),
         (named, weights),
@@ -155,7 +157,7 @@ def test_impossible_requests_name_their_cause(parameters, message):
 
 
 def test_a_matrix_has_no_node_attributes():
-    with pytest.raises(ValueError, match="only networkx and igraph"):
+    with pytest.raises(ValueError, match="a matrix or table of edges has none"):
         fit(np.ones((4, 4)), node_weight="rows")
 
 

@@ -47,10 +47,10 @@ class IsingSwap(CommunityEstimator):
     imbalance : float, default=0.0
         How far a part may lie above or below its size, as a share of that size.
     node_weight : hashable, mapping or array-like, default=None
-        What each node counts towards a size: the name of a networkx or igraph
-        node attribute (a missing value is 1), a mapping from node to weight, or
-        weights in node order. Weights that are not whole numbers need some
-        ``imbalance``. If the sizes cannot be met, ``fit`` raises ``ValueError``.
+        What each node counts towards a size: the name of a node attribute (a
+        missing value is 1), a mapping from node to weight, or weights in node
+        order. Weights that are not whole numbers need some ``imbalance``. If no
+        way to meet the sizes is found, ``fit`` raises ``ValueError``.
     delta : float or None, default=None
         The relative error, below 0.5, that sets the paper's budget of random
         swaps: ``n_nodes / (delta * smallest_share)`` steps. By default swaps go
@@ -223,10 +223,9 @@ class IsingSwap(CommunityEstimator):
 
     def _default_n_init(self, problem: Problem) -> int:
         graph, _, bounds = problem
-        # With unequal sizes, up to half the starts put a small part inside a
-        # large community.
         if not self.multilevel:
             return 10
+        # With unequal sizes, a start may put a small part inside a large community.
         if bounds.target.max() > 1.2 * bounds.target.min():
             return 6
         return min(1 + 8192 // (graph.n_nodes + len(graph.indices)), 4)

@@ -14,7 +14,7 @@ from skcommunity._parameters import Rule
 
 # The share of the total weight that is put down to rounding.
 _ROUNDING = 1e-12
-# Shares pass through float32, or are typed as 0.333333.
+# Shares may be typed as 0.333333.
 _SHARE_ROUNDING = 1e-5
 
 
@@ -104,10 +104,13 @@ def _attribute(source: Any, name: Hashable) -> list[Any]:
         values = [data.get(name) for _, data in source.nodes(data=True)]
     elif is_igraph(source):
         values = source.vs[name] if name in source.vs.attributes() else []
+    elif (table := getattr(source, "node_attributes", None)) is not None:
+        column = table.get(name, pd.Series())
+        values = column.astype(object).where(column.notna(), None).tolist()
     else:
         raise ValueError(
-            f"node_weight={name!r} names a node attribute, which only networkx and "
-            "igraph graphs have. Pass an array or a mapping instead."
+            f"node_weight={name!r} names a node attribute, but a matrix or table of "
+            "edges has none. Pass an array or a mapping instead."
         )
     if all(value is None for value in values):
         raise ValueError(f"node_weight={name!r}, but no node has that attribute.")
