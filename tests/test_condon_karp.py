@@ -52,10 +52,11 @@ def test_grid_search_picks_the_planted_number():
     assert search.fit(adjacency).best_params_ == {"n_clusters": 3}
 
 
-def test_too_few_rounds_warn():
+@pytest.mark.parametrize("n_clusters", [2, None])
+def test_too_few_rounds_warn(n_clusters):
     adjacency, _ = make_sbm([200, 200], 0.1, 0.05, random_state=0)
     with pytest.warns(ConvergenceWarning):
-        model = CondonKarp(2, max_iter=2, random_state=0).fit(adjacency)
+        model = CondonKarp(n_clusters, max_iter=2, random_state=0).fit(adjacency)
     assert model.n_iter_ == 2
 
 

@@ -46,7 +46,13 @@ def divide(
                 bar.update(len(division.parts) - bar.n)
             if n_repairs == _MAX_REPAIRS or not division.merge(run):
                 break
-    return Solution(division.labels(), division.n_iter, division.converged)
+    # If nothing was split, the answer rests on the attempt that found nothing.
+    attempts = division.made or [s.found for s in division.splits.values() if s]
+    return Solution(
+        division.labels(),
+        max((found.n_iter for found in attempts), default=1),
+        all(found.converged for found in attempts),
+    )
 
 
 class _Division:
@@ -61,7 +67,7 @@ class _Division:
         self.n_init = n_init
         self.parts = [np.arange(graph.n_nodes)]
         self.splits: dict[int, _Split | None] = {}
-        self.n_iter, self.converged, self.forced = 1, True, False
+        self.made: list[Solution] = []
 
     def labels(self) -> np.ndarray:
         labels = np.empty(self.graph.n_nodes, np.int32)
@@ -89,15 +95,13 @@ class _Division:
             del self.splits[label]
             self.parts.append(self.parts[label][leaving])
             self.parts[label] = self.parts[label][~leaving]
-            self.n_iter = max(self.n_iter, found.n_iter)
-            self.converged &= found.converged
-            self.forced |= found.score <= 0
+            self.made.append(found)
         return bool(splits)
 
     def merge(self, run: Run) -> bool:
         """Join parts that no evidence separates, and say whether there were any."""
         # Merging would only undo a split that was made without evidence.
-        if self.forced or len(self.parts) < 3:
+        if len(self.parts) < 3 or any(found.score <= 0 for found in self.made):
             return False
         labels = self.labels()
         merged = merge_alike(self.graph, labels, lambda pair: pair.evidence() <= 0, run)
@@ -117,10 +121,10 @@ class _Division:
     def _examine(self, nodes: np.ndarray, run: Run) -> _Split | None:
         whole = len(nodes) == self.graph.n_nodes
         graph = self.graph if whole else self.graph.subgraph(nodes)
-        if len(graph.indices) == 0:
-            return None
         # Isolated nodes say nothing, so they stay with the larger side.
         linked = np.flatnonzero(graph.degrees + graph.in_degrees)
+        if len(linked) == 0:
+            return None
         if len(linked) < len(nodes):
             graph = graph.subgraph(linked)
         found = run.best_of(self.n_init, partial(self.bisect, graph.rescaled()))
