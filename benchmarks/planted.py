@@ -1,0 +1,158 @@
+"""Accuracy, speed and scaling of the methods that recover planted partitions.
+
+Run as ``python -m benchmarks.planted [accuracy] [speed] [search]``; the first two
+are the default. The political blogs need ``SKCOMMUNITY_DATA``.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import GridSearchCV
+
+from benchmarks.common import hardware, median_time, print_table, spectral_clustering
+from skcommunity import CondonKarp, ExactRecovery, IsingSwap, ShamirTsur, to_adjacency
+from skcommunity.datasets import make_sbm
+from skcommunity.metrics import misclustering_rate
+from tests.planted import blocks, errors, heavy_tailed, two_blocks
+from tests.real_graphs import MissingDataError, load
+
+ESTIMATORS = CondonKarp, ShamirTsur, ExactRecovery, IsingSwap
+
+CONDON_KARP = CondonKarp(), CondonKarp(4, refine=False)
+SHAMIR_TSUR = ShamirTsur(), ShamirTsur(refine=False)
+FIND = ShamirTsur(equal_sizes=True)
+ONE_ROUND = CondonKarp(2, max_iter=1, refine=False)
+PUBLISHED_DUELS = CondonKarp(split="gap", max_iter=1, refine=False)
+VOTES = ExactRecovery(), ExactRecovery(refine=False)
+PUBLISHED_VOTES = ExactRecovery(max_iter=1, n_init=1, refine=False)
+
+
+@cache
+def political_blogs() -> tuple[Any, np.ndarray]:
+    graph, truth = load("polblogs", largest_component=True)
+    return to_adjacency(graph), truth
+
+
+def planted(sizes: list[int], p: float, q: float) -> tuple[str, Callable]:
+    equal = len(set(sizes)) == 1
+    shape = f"{len(sizes)} x {sizes[0]}" if equal else ", ".join(map(str, sizes))
+    return f"{shape} ({p}, {q})", blocks(sizes, p, q)
+
+
+# A name, a function from a seed to a graph and its labels, and the estimators.
+CASES = [
+    (*planted([500] * 4, 0.5, 0.3), [*CONDON_KARP, ExactRecovery(4)]),
+    (*planted([500] * 4, 0.1, 0.03), CONDON_KARP),
+    (*planted([2500] * 4, 0.02, 0.004), [*CONDON_KARP, ExactRecovery(4)]),
+    (*planted([1000] * 2, 0.8, 0.2), [PUBLISHED_DUELS]),
+    (*planted([1000] * 2, 0.5, 0.4), [PUBLISHED_DUELS, ONE_ROUND, CondonKarp()]),
+    (*planted([100] * 20, 0.7, 0.2), [*SHAMIR_TSUR, FIND]),
+    (*planted([1000, 500, 250, 125, 125], 0.6, 0.25), SHAMIR_TSUR),
+    (*planted([1500, 300, 200], 0.5, 0.2), SHAMIR_TSUR),
+    (*planted([1900, 100], 0.3, 0.1), [ShamirTsur(), FIND, CondonKarp()]),
+    (*planted([1500, 500], 0.3, 0.1), VOTES),
+    ("(a, b) = (12, 3)", two_blocks(12, 3), [*VOTES, PUBLISHED_VOTES]),
+    ("(a, b) = (60, 6)", two_blocks(60, 6), [PUBLISHED_VOTES]),
+    ("heavy-tailed out-degrees", heavy_tailed([2000] * 2, 0.03), VOTES),
+    (
+        "heavy-tailed in-degrees",
+        heavy_tailed([2000] * 2, 0.03, reverse=True),
+        [clone(model).set_params(direction="in") for model in VOTES],
+    ),
+    ("political blogs", lambda _: political_blogs(), VOTES),
+]
+
+
+def accuracy_rows() -> Iterator[list]:
+    for name, draw, models in CASES:
+        draw = cache(draw)
+        for model in models:
+            try:
+                rates = errors(model, draw, 10)
+            except MissingDataError:
+                break
+            figures = f"{np.median(rates):.2%}", f"{rates.max():.2%}"
+            yield [name, f"`{model}`", (rates == 0).sum(), *figures]
+
+
+def noise_rows() -> Iterator[list]:
+    for n_nodes, p in [(100, 0.1), (1000, 0.5), (2000, 0.02), (5000, 0.001)]:
+        draw = cache(blocks([n_nodes], p, 0))
+        rates = [errors(model, draw, 20) for model in (CondonKarp(), ShamirTsur())]
+        yield [n_nodes, p, *np.equal(rates, 0).sum(axis=1)]
+
+
+def accuracy() -> None:
+    header = ["Graph", "Estimator", "Exact", "Median error", "Worst error"]
+    print_table("Ten graphs each", header, accuracy_rows())
+    header = ["Nodes", "p", "CondonKarp", "ShamirTsur"]
+    print_table("Random graphs found to be one community, of 20", header, noise_rows())
+
+
+def speed_rows(n_blocks: int, degree: int) -> Iterator[list]:
+    """Time each method on blocks five times as dense inside as between."""
+
+    def draw(n_edges: int) -> tuple[Any, np.ndarray]:
+        size = 2 * n_edges // degree // n_blocks
+        q = degree / (n_blocks + 4) / size
+        return make_sbm([size] * n_blocks, 5 * q, q, random_state=0)
+
+    def measure(method: Any, drawn: tuple, repeats: int) -> tuple[float, str]:
+        def fit(seed: int) -> np.ndarray:
+            if isinstance(method, str):
+                return spectral_clustering(drawn[0], n_blocks, seed, method)
+            return method(n_blocks, random_state=seed).fit_predict(drawn[0])
+
+        seconds, results = median_time(fit, repeats)
+        worst = max(misclustering_rate(drawn[1], labels) for labels in results)
+        return seconds, f"{worst:.3%}"
+
+    small, large = draw(1_000_000), draw(10_000_000)
+    # The third solver, ARPACK, factorises the Laplacian and takes many minutes.
+    peers = {solver: measure(solver, small, 3) for solver in ("lobpcg", "amg")}
+    fastest = min(seconds for seconds, _ in peers.values())
+    for solver, (seconds, error) in peers.items():
+        name = f"SpectralClustering, {solver}"
+        yield [name, f"{seconds:.3f}", error, f"{fastest / seconds:.1f}", "", ""]
+    for estimator in ESTIMATORS:
+        measure(estimator, small, 1)  # The first fit loads the compiled kernels.
+        seconds, error = measure(estimator, small, 5)
+        later, later_error = measure(estimator, large, 3)
+        ratios = f"{fastest / seconds:.1f}", f"{later / seconds:.1f}"
+        yield [estimator.__name__, f"{seconds:.3f}", error, *ratios, later_error]
+
+
+def speed() -> None:
+    header = ["Method", "Seconds", "Error", "Speed-up", "Cost of 10 x edges", "Error"]
+    for n_blocks, degree in [(2, 50), (4, 100)]:
+        title = f"1,000,000 edges, {n_blocks} blocks, mean degree {degree}"
+        print_table(title, header, speed_rows(n_blocks, degree))
+
+
+def search_rows() -> Iterator[list]:
+    grid = GridSearchCV(CondonKarp(random_state=0), {"n_clusters": range(2, 9)})
+    for n_blocks, p in [(3, 0.08), (5, 0.1)]:
+        name, draw = planted([1200 // n_blocks] * n_blocks, p, 0.01)
+        chosen = [grid.fit(draw(seed)[0]).best_params_ for seed in range(10)]
+        yield [name, chosen.count({"n_clusters": n_blocks})]
+
+
+def search() -> None:
+    title = "GridSearchCV over CondonKarp's n_clusters"
+    print_table(title, ["Graph", "Planted number chosen, of 10"], search_rows())
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ConvergenceWarning)  # From the published forms.
+    print(hardware())
+    tables = {"accuracy": accuracy, "speed": speed, "search": search}
+    for choice in sys.argv[1:] or ["accuracy", "speed"]:
+        if choice not in tables:
+            sys.exit(__doc__)
+        tables[choice]()
