@@ -17,7 +17,7 @@ _TOLERANCE = 1e-3
 _WARM_UP_STEPS = 20
 _MAX_SPARE_BLOCKS = 32
 _STEPS_WITH_SPARE_BLOCKS = 5
-_WORK_PER_CALL = 1 << 22
+_WORK_PER_CALL = 1 << 24
 
 
 class MeanField(CommunityEstimator):
@@ -147,7 +147,8 @@ def _warm_up(graph: Graph, n_blocks: int, run: Run) -> np.ndarray:
 def _e_step(graph: Graph, model: Parameters, membership: np.ndarray, run: Run) -> bool:
     """Update every node once, and return whether they have settled."""
     sizes, moved = membership.sum(axis=0), 0.0
-    step = max(_WORK_PER_CALL // model.per_link.size, 1)
+    work_per_node = len(sizes) * (len(sizes) + len(graph.indices) // graph.n_nodes)
+    step = max(_WORK_PER_CALL // work_per_node, 1)
     for start in range(0, graph.n_nodes, step):
         run.threads.checkpoint()
         stop = min(start + step, graph.n_nodes)

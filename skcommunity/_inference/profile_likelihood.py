@@ -158,15 +158,12 @@ def _split(graph: Graph, labels: np.ndarray, n_parts: int, run: Run) -> np.ndarr
     From parts drawn uniformly, the search would sort the nodes by degree.
     """
     order = run.rng.permutation(graph.n_nodes)
-    groups = group_nodes(labels[order])
-    rank = np.arange(graph.n_nodes) - np.repeat(
-        groups.indptr[:-1], np.diff(groups.indptr)
-    )
-    parts = np.empty(graph.n_nodes, np.int64)
-    parts[order[groups.members]] = rank % n_parts
-    grow_blocks(
-        graph.csr, labels, order[groups.members[rank < n_parts]], parts, run.rng
-    )
+    _, first, members = group_nodes(labels[order])
+    by_block = order[members]
+    rank = np.empty(graph.n_nodes, np.int64)  # of each node in its block, at random
+    rank[by_block] = np.arange(graph.n_nodes) - first[labels[by_block]]
+    parts, seeds = rank % n_parts, by_block[rank[by_block] < n_parts]
+    grow_blocks(graph.csr, labels, seeds, parts, run.rng)
     return np.unique(labels * n_parts + parts, return_inverse=True)[1]
 
 
@@ -184,7 +181,7 @@ def _regroup(graph: Graph, labels: np.ndarray, run: Run) -> np.ndarray:
 def _sweep(graph: Graph, blocks: Blocks, run: Run) -> bool:
     """Move, in random order, each node that gains; return whether any did."""
     order, n_moves = run.rng.permutation(graph.n_nodes), 0
-    step = _nodes_per_call(blocks)
+    step = _nodes_per_call(graph, blocks)
     for start in range(0, graph.n_nodes, step):
         run.threads.checkpoint()
         n_moves += climb(graph.csr, blocks, order[start : start + step])
@@ -194,11 +191,12 @@ def _sweep(graph: Graph, blocks: Blocks, run: Run) -> bool:
 def _walk(graph: Graph, blocks: Blocks, run: Run) -> bool:
     """Walk on from a local optimum; return whether that found a better one."""
     budget = max(_SWEEPS_PER_WALK * graph.n_nodes, _SHORTEST_WALK)
-    budget = min(budget, _nodes_per_call(blocks))
+    budget = min(budget, _nodes_per_call(graph, blocks))
     n_steps = budget * graph.n_nodes // len(graph.indices)
     tenure = 1 + min(n_steps // 8, graph.n_nodes // 4)
     return tabu_walk(graph.csr, blocks, budget, tenure, run.rng) > 0
 
 
-def _nodes_per_call(blocks: Blocks) -> int:
-    return max(_WORK_PER_CALL // blocks.links.size, 1)
+def _nodes_per_call(graph: Graph, blocks: Blocks) -> int:
+    work_per_node = blocks.links.size + len(graph.indices) // graph.n_nodes
+    return max(_WORK_PER_CALL // work_per_node, 1)
