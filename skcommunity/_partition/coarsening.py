@@ -101,6 +101,8 @@ def _join_neighbours(
             prefetch(sums, labels[np.uint32(indices[min(e + np.uint64(24), last)])])
             if indices[e] != u:
                 cluster = np.uint32(labels[np.uint32(indices[e])])
+                prefetch(loads, cluster)
+                prefetch(parts, cluster)
                 met[n_met] = cluster
                 n_met += np.uint64(sums[cluster] == 0)
                 sums[cluster] += weights[e]

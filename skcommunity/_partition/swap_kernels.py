@@ -103,14 +103,6 @@ def _slot(links: Links, u: int, part: int) -> int:
 
 
 @inline
-def _add_link(links: Links, u: int, part: int, weight: float) -> None:
-    slot = _slot(links, u, part)
-    if links.weights[slot] == 0:
-        links.parts[slot] = part
-    links.weights[slot] += weight
-
-
-@inline
 def _link(links: Links, u: int, part: int) -> float:
     slot = _slot(links, u, part)
     return links.weights[slot] if slot >= 0 else 0.0
@@ -140,6 +132,9 @@ def count_links(graph: CSR, start: int, stop: int, parts: Parts, links: Links) -
                 n_met += sums[part] == 0
                 sums[part] += weights[e]
         in_order = links.indptr[u + 1] - links.indptr[u] == links.n_parts
+        if in_order:
+            for i in range(links.n_parts):
+                links.parts[links.indptr[u] + i] = i
         for i in range(n_met):
             slot = links.indptr[u] + (met[i] if in_order else i)
             links.parts[slot], links.weights[slot] = met[i], sums[met[i]]
@@ -152,13 +147,24 @@ def count_links(graph: CSR, start: int, stop: int, parts: Parts, links: Links) -
 def _relink(graph: CSR, links: Links, u: int, source: int, target: int) -> None:
     """Tell the neighbours of ``u`` that it has moved."""
     indptr, indices, weights = graph
+    slots, _, link_weights, n_parts = links
     entries = range(indptr[u], indptr[u + 1])
     for e in entries:
-        prefetch(links.weights, links.indptr[indices[e]])
+        prefetch(slots, indices[e])
     for e in entries:
-        if indices[e] != u:
-            _add_link(links, indices[e], source, -weights[e])
-            _add_link(links, indices[e], target, weights[e])
+        prefetch(link_weights, slots[indices[e]])
+    for e in entries:
+        v, weight = indices[e], weights[e]
+        if v == u:
+            continue
+        if slots[v + 1] - slots[v] == n_parts:
+            link_weights[slots[v] + source] -= weight
+            link_weights[slots[v] + target] += weight
+        else:
+            link_weights[_slot(links, v, source)] -= weight
+            slot = _slot(links, v, target)
+            links.parts[slot] = target
+            link_weights[slot] += weight
 
 
 @inline
