@@ -87,9 +87,11 @@ class Spectrum:
 
     def outliers(self, at_most: int) -> Eigenvectors:
         """Return the eigenvectors that stand out from the noise."""
-        k = min(3, at_most)
-        while (found := self.leading(k)).count() == k < at_most:
-            k = min(4 * k, at_most)
+        # Eigenvalues inside the noise are crowded, and the slowest to find.
+        for k in [*(size for size in (3, 5, 9, 17, 33) if size < at_most), at_most]:
+            found = self.leading(k)
+            if found.count() < k:
+                break
         return found.first(found.count())
 
 

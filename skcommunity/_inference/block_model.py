@@ -171,9 +171,8 @@ def _fit_given_number(contest: Contest, k: int) -> BlockFit:
         signal = starts.find_signal(contest.graph, k, contest.run)
         contest.enter(contest.fit(starts.spectral_start(signal, k, contest.run)))
         if k > 2 and (visible := max(signal.count(), 1)) < k:
-            _try_degree_split(
-                contest, starts.spectral_start(signal, visible, contest.run), k
-            )
+            labels = starts.spectral_start(signal, visible, contest.run)
+            _try_degree_split(contest, labels, k)
     _try_leiden(contest, k, k)
     return contest.leader
 
