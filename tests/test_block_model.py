@@ -52,6 +52,13 @@ def test_finds_planted_blocks_with_calibrated_memberships(case, bound):
     assert calibration_error(truth, model.membership_) <= 0.03
 
 
+def test_many_blocks_are_exact_from_any_seed():
+    adjacency, truth = make_sbm([100] * 20, 0.7, 0.2, random_state=100)
+    for seed in range(3):
+        labels = BlockModel(20, random_state=seed).fit_predict(adjacency)
+        assert misclustering_rate(truth, labels) == 0
+
+
 def test_blocks_that_differ_in_degree_need_the_plain_model():
     adjacency, truth = make_sbm([1000, 4000], 9.6 / 5000, 1.44 / 5000, random_state=1)
     model = fit(adjacency, 2)

@@ -165,33 +165,35 @@ class BlockModel(CommunityEstimator):
 
 
 def _fit_given_number(contest: Contest, k: int) -> BlockFit:
+    graph, run = contest.graph, contest.run
     if k == 2 and not contest.explains_degrees(contest.null.labels):
         _try_degree_split(contest, contest.null.labels, k)
     if not contest.is_settled() and k <= 2 * starts.MAX_EIGENVECTORS:
-        signal = starts.find_signal(contest.graph, k, contest.run)
-        contest.enter(contest.fit(starts.spectral_start(signal, k, contest.run)))
+        signal = starts.find_signal(graph, k, run)
+        contest.enter(contest.fit(starts.spectral_start(graph, signal, k, run)))
         if k > 2 and (visible := max(signal.count(), 1)) < k:
-            labels = starts.spectral_start(signal, visible, contest.run)
+            labels = starts.spectral_start(graph, signal, visible, run)
             _try_degree_split(contest, labels, k)
     _try_leiden(contest, k, k)
     return contest.leader
 
 
 def _fit_any_number(contest: Contest) -> BlockFit:
-    signal = starts.find_signal(contest.graph, None, contest.run)
+    graph, run = contest.graph, contest.run
+    signal = starts.find_signal(graph, None, run)
     # Eigenvalues well beyond the noise are believed; the evidence judges the rest.
     fewest, most = max(signal.count(_SURE_MARGIN), 1), max(signal.count(), 1)
     if fewest == 1:
         contest.enter(contest.null)
     for k in sorted({fewest, most} - {1, starts.MAX_EIGENVECTORS}):
-        contest.enter(contest.fit(starts.spectral_start(signal, k, contest.run)))
+        contest.enter(contest.fit(starts.spectral_start(graph, signal, k, run)))
     while most < _FEW_BLOCKS and not contest.explains_degrees(contest.leader.labels):
         leader = contest.leader
         _try_degree_split(contest, leader.labels, leader.n_blocks + 1)
         if contest.leader is leader:
             break
     if most > 1:
-        _try_leiden(contest, fewest, contest.graph.n_nodes)
+        _try_leiden(contest, fewest, graph.n_nodes)
     return _without_fringes(contest)
 
 

@@ -12,6 +12,7 @@ from skcommunity._modularity.leiden import leiden_labels
 from skcommunity._run import Run
 
 MAX_EIGENVECTORS = 32
+_FEW_CENTRES = 8
 _MAX_DOUBLINGS = 6
 
 
@@ -46,11 +47,14 @@ def _strongest_first(one: Eigenvectors, other: Eigenvectors) -> Eigenvectors:
     return Eigenvectors(margins[order], vectors[:, order])
 
 
-def spectral_start(signal: Eigenvectors, k: int, run: Run) -> np.ndarray:
+def spectral_start(graph: Graph, signal: Eigenvectors, k: int, run: Run) -> np.ndarray:
     """Return ``k`` clusters of the ``k`` strongest eigenvectors."""
-    return round_embedding(
-        signal.first(k).vectors, k, run, normalize=True, n_init=3
-    ).labels
+    vectors = signal.first(k).vectors
+    if k <= _FEW_CENTRES:
+        return round_embedding(vectors, k, run, normalize=True, n_init=2 * k).labels
+    # Among many centres, k-means tends to give two blocks one. Spare ones cure that.
+    labels = round_embedding(vectors, 2 * k, run, normalize=True, n_init=2).labels
+    return merge_blocks(graph, labels, (k, k), run, degree_corrected=True)
 
 
 def split_by_degree(graph: Graph, labels: np.ndarray, k: int) -> np.ndarray:
