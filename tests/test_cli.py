@@ -179,8 +179,8 @@ PUBLIC_FILES = {
 def test_public_files_are_read_and_clustered(name, capsys):
     n_nodes, n_edges, *n_arcs = PUBLIC_FILES[name]
     path = data_path(name)
-    # The default method takes too long on the larger graphs for a quick test.
-    assert main([str(path), *(["-m", "louvain"] if n_nodes > 1000 else [])]) == 0
+    # The default method takes too long on the two largest graphs for a quick test.
+    assert main([str(path), *(["-m", "louvain"] if n_nodes > 3000 else [])]) == 0
     out, err = capsys.readouterr()
     kind = "directed" if name == "polblogs.gml" else "undirected"
     assert f"{n_nodes:,} nodes, {n_edges:,} {kind} edges" in err

@@ -1,4 +1,3 @@
-import contextlib
 import gzip
 import io
 import tracemalloc
@@ -236,7 +235,9 @@ def test_broken_metis(content, message):
 
 
 ENTITIES = '<!DOCTYPE g [<!ENTITY a "ha"><!ENTITY b "&a;&a;&a;">]>'
+DEFAULTS = "".join(f'<key id="{i}"><default>1</default></key>' for i in range(999))
 PAST_THE_LIMITS = {
+    "defaults.graphml": (graphml("", DEFAULTS), "limit"),
     "nodes.mtx": (MTX + f"{10**12} {10**12} 1\n1 2 1\n", "limit"),
     "fewer-nodes.mtx": (MTX + f"{10**9} {10**9} 1\n1 2 1\n", "limit"),
     "entries.mtx": (MTX + f"9 9 {10**12}\n1 2 1\n", "declares"),
@@ -253,12 +254,13 @@ PAST_THE_LIMITS = {
 @pytest.mark.parametrize("name", PAST_THE_LIMITS)
 def test_input_past_the_limits_is_refused_in_little_memory(name):
     content, message = PAST_THE_LIMITS[name]
-    with contextlib.ExitStack() as stack:
-        tracemalloc.start()
-        stack.callback(tracemalloc.stop)
+    tracemalloc.start()
+    try:
         with pytest.raises(ValueError, match=rf"line \d: .*{message}"):
             read(content, name)
         assert tracemalloc.get_traced_memory()[1] < 5_000_000
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_file_that_expands_without_bound_is_refused():

@@ -26,6 +26,7 @@ _EVEN_BYTES, _EVEN_PAIRS = np.uint64(0x00FF00FF00FF00FF), np.uint64(0x0000FFFF00
 _EACH_BYTE = np.uint64(0x0101010101010101)
 # Ids wait in batches of this size while their slots are fetched from memory.
 _BATCH = 256
+SLOTS_PER_LINE = 4
 
 
 class Syntax(NamedTuple):
@@ -70,6 +71,18 @@ class Rows(NamedTuple):
     unknown: np.ndarray
     weights: np.ndarray
     weight_spans: np.ndarray
+
+
+def empty_slots(n_ids: int) -> np.ndarray:
+    """Return a hash table that ``n_ids`` fill by half, aligned with the cache."""
+    size = SLOTS_PER_LINE << (2 * n_ids // SLOTS_PER_LINE).bit_length()
+    words = np.zeros(2 * size + 8, np.uint64)
+    return words[-words.ctypes.data % 64 // 8 :][: 2 * size].reshape(size, 2)
+
+
+def any_hashed(unknown: np.ndarray) -> bool:
+    """Return whether some of these ids need a slot."""
+    return bool(unknown[:, 1].max(initial=0) >= _TOP_BIT)
 
 
 @kernel
@@ -305,14 +318,22 @@ def _fetch(known: Known, high: np.uint64, low: np.uint64) -> None:
     if low < _TOP_BIT:
         prefetch(known.by_value, high)
     else:
-        prefetch(known.slots, high & np.uint64(len(known.slots) - 1))
+        prefetch(known.slots, _home(known.slots, high))
 
 
 @inline
 def _number_plus_one(known: Known, high: np.uint64, low: np.uint64) -> np.uint64:
     if low < _TOP_BIT:
         return np.uint64(known.by_value[high])
-    return known.slots[_find_slot(known.slots, high, low), 1] & _LOW_HALF
+    # Nearly every id lies in its home line, which is searched without a branch.
+    slots, home, found = known.slots, _home(known.slots, high), np.uint64(0)
+    for i in range(SLOTS_PER_LINE):
+        slot = home + np.uint64(i)
+        same = (slots[slot, 0] == high) & (slots[slot, 1] ^ low <= _LOW_HALF)
+        found |= slots[slot, 1] * np.uint64(same)
+    if found == 0:
+        found = slots[_find_slot(slots, high, low), 1]
+    return found & _LOW_HALF
 
 
 @inline
@@ -369,9 +390,15 @@ def move_slots(old: np.ndarray, new: np.ndarray) -> None:
 
 
 @inline
+def _home(slots: np.ndarray, high: np.uint64) -> np.uint64:
+    """Return the first slot of the cache line at which a key's search starts."""
+    return high & np.uint64(len(slots) - SLOTS_PER_LINE)
+
+
+@inline
 def _find_slot(slots: np.ndarray, high: np.uint64, low: np.uint64) -> np.uint64:
     mask = np.uint64(len(slots) - 1)
-    slot = high & mask
+    slot = _home(slots, high)
     while slots[slot, 1] != 0 and (
         slots[slot, 0] != high or slots[slot, 1] ^ low > _LOW_HALF
     ):

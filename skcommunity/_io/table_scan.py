@@ -75,7 +75,7 @@ class _Scanner:
         self._reached = layout.start
         self._n_nodes = self._n_edges = 0
         by_value = np.zeros(len(text) // 8, np.int32)
-        self._known = kernels.Known(by_value, np.zeros((1, 2), np.uint64))
+        self._known = kernels.Known(by_value, kernels.empty_slots(0))
         self._spans = np.empty((0, 2), np.int64)
         self._sources, self._targets = np.empty(0, np.int32), np.empty(0, np.int32)
         self._weights = np.empty(0)
@@ -121,14 +121,16 @@ class _Scanner:
         return Body(*ends, weights, ids.tobytes(), spans[:, 0])
 
     def _add_ids(self, chunk: _Chunk) -> None:
-        at_most = self._n_nodes + chunk.n_unknown
-        if at_most > len(self._spans):
-            slots = np.zeros((1 << (2 * at_most).bit_length(), 2), np.uint64)
-            kernels.move_slots(self._known.slots, slots)
-            spans = np.empty((len(slots) // 2, 2), np.int64)
-            spans[: self._n_nodes] = self._spans[: self._n_nodes]
-            self._known, self._spans = self._known._replace(slots=slots), spans
         unknown = chunk.rows.unknown[: chunk.n_unknown]
+        at_most = self._n_nodes + len(unknown)
+        if 2 * at_most > len(self._known.slots) and kernels.any_hashed(unknown):
+            slots = kernels.empty_slots(at_most)
+            kernels.move_slots(self._known.slots, slots)
+            self._known = self._known._replace(slots=slots)
+        if at_most > len(self._spans):
+            spans = np.empty((4 * at_most, 2), np.int64)
+            spans[: self._n_nodes] = self._spans[: self._n_nodes]
+            self._spans = spans
         self._n_nodes = kernels.add_ids(
             unknown, self._known, self._spans, self._n_nodes, chunk.rows.numbers
         )

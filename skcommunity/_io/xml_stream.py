@@ -12,6 +12,7 @@ from xml.parsers import expat
 from skcommunity._io.reading import MAX_DEPTH, line_error, shown
 
 _BLOCK = 1 << 20
+_MAX_DEFAULTS = 200  # Every node or edge gets a copy of each.
 
 
 @dataclass(slots=True)
@@ -123,6 +124,10 @@ class Keys:
             self._declared[tag, element["id"]] = name, kind
             if "default" in element.values:
                 self._defaults[tag][name] = _typed(element.values["default"], kind)
+            if len(self._defaults[tag]) > _MAX_DEFAULTS:
+                raise line_error(
+                    element.line, f"the limit of {_MAX_DEFAULTS} defaults is exceeded."
+                )
 
     def assign(self, owner: Element, key: str, text: str) -> None:
         """Give a node or an edge a value."""
