@@ -6,6 +6,9 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from networkx.algorithms.community.leiden import (
+    leiden_communities as leiden_in_networkx,
+)
 from networkx.algorithms.community.quality import NotAPartition
 
 from skcommunity._graph import Graph, aggregate, label_sets
@@ -22,7 +25,7 @@ from skcommunity.backend._estimator import configured, draw_seed
 Communities = list[set[Any]]
 
 # networkx 3.6 has no ``metric`` and means modularity; 3.7 defaults to CPM.
-_HAS_METRIC = "metric" in inspect.signature(nx.community.leiden_communities).parameters
+_HAS_METRIC = "metric" in inspect.signature(leiden_in_networkx).parameters
 _DEFAULT_METRIC = "cpm" if _HAS_METRIC else "modularity"
 
 

@@ -26,7 +26,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
         return "resolution must be a finite number that is not negative"
     if given.get("metric", "cpm") not in ("cpm", "modularity"):
         return "metric must be 'cpm' or 'modularity'"
-    if not _is_at_least(given.get("theta", 1), math.ulp(0)):
+    if (theta := given.get("theta")) is not None and not _is_at_least(theta, 1e-300):
         return "theta must be a positive number"
     if not _is_at_least(given.get("max_iter", 1), 1):
         return "max_iter must be at least 1"
@@ -35,14 +35,14 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """Return True, or why networkx had better take a call that did not name us."""
-    if "estimator" in kwargs or "networkx" not in _function(name).backends:
+    if "estimator" in kwargs:  # networkx does not know the keyword.
         return True
     if name == "kernighan_lin_bisection":
         return "IsingSwap is another method than Kernighan-Lin; ask for it by backend="
     given = _arguments(name, args, kwargs)
     graph = source_of(given["G"])
     fewest = _MIN_EDGES.get(name, _DEFAULT_MIN_EDGES)
-    if isinstance(graph, nx.Graph) and len(graph) < fewest > graph.number_of_edges():
+    if isinstance(graph, nx.Graph) and _is_smaller(graph, fewest):
         return f"networkx is faster on fewer than {fewest} edges"
     try:
         converted(graph, given["weight"])
@@ -51,18 +51,18 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
     return True
 
 
-def _function(name: str) -> Any:
-    return getattr(nx.community, name)
-
-
 def _arguments(
     name: str, args: tuple[Any, ...], kwargs: dict[str, Any]
 ) -> dict[str, Any]:
-    bound = inspect.signature(_function(name).orig_func).bind(
-        *args, **{key: value for key, value in kwargs.items() if key != "estimator"}
-    )
+    from skcommunity.backend import _functions
+
+    bound = inspect.signature(getattr(_functions, name)).bind(*args, **kwargs)
     bound.apply_defaults()
     return bound.arguments
+
+
+def _is_smaller(graph: nx.Graph, size: int) -> bool:
+    return len(graph) < size and graph.number_of_edges() < size
 
 
 def _is_at_least(value: Any, minimum: float) -> bool:

@@ -2,14 +2,25 @@
 
 from typing import Any
 
-_RANDOM_ORDER = "pins the partition that networkx's own random order gives"
-_LIST_ORDER = "pins the order in which networkx lists the communities"
+_PARTITION = "pins the partition that networkx's random order gives"
+_LEVELS = "pins the levels that networkx's random order gives"
 
-_EXPECTED_FAILURES: dict[tuple[str, str], str] = {
-    ("test_louvain.py", "test_karate_club_partition"): _RANDOM_ORDER,
-    ("test_louvain.py", "test_undirected_selfloops"): _RANDOM_ORDER,
-    ("test_louvain.py", "test_none_weight_param"): _RANDOM_ORDER,
-    ("test_louvain.py", "test_directed_partition"): _LIST_ORDER,
+_EXPECTED_FAILURES = {
+    "test_louvain.py": {
+        "test_karate_club_partition": _PARTITION,
+        "test_undirected_selfloops": _PARTITION,
+        "test_none_weight_param": _PARTITION,
+        "test_petersen": _PARTITION,
+        "test_directed_partition": "pins the order of networkx's list",
+    },
+    # These exist from networkx 3.7 on.
+    "test_leiden.py": {
+        "test_expected_stable_across_code_changes_cpm": _PARTITION,
+        "test_cpm_node_weights_on_G": _LEVELS,
+        "test_weights_matter[modularity]": _LEVELS,
+        "test_directed_weights_matter[modularity]": _LEVELS,
+        "test_undirected_selfloops[cpm]": "pins that two random orders disagree",
+    },
 }
 
 
@@ -18,6 +29,6 @@ def on_start_tests(items: list[Any]) -> None:
     import pytest
 
     for item in items:
-        reason = _EXPECTED_FAILURES.get((item.path.name, item.originalname))
+        reason = _EXPECTED_FAILURES.get(item.path.name, {}).get(item.name)
         if reason is not None:
             item.add_marker(pytest.mark.xfail(reason=reason, strict=False))
