@@ -12,6 +12,7 @@ import dask
 import numpy as np
 import pandas as pd
 from dask.delayed import Delayed, delayed
+from dask.system import CPU_COUNT
 from distributed import get_client
 from scipy import sparse
 
@@ -21,7 +22,8 @@ from skcommunity._graph.from_pandas import edge_columns, from_pandas, number_nod
 from skcommunity._graph.graph import compact
 
 _FAN_IN = 8
-_MIN_WAVE, _MAX_WAVE = 8, 64
+_MAX_WAVE = 64
+_WAVE_SHARE = 0.5
 
 # A pandas index builds its hash table at first use, which threads must not race.
 _INDEX_LOCK = Lock()
@@ -54,13 +56,13 @@ class DaskEdges:
         (self._index,) = dask.persist(delayed(_as_index)(names))
         self.nodes: np.ndarray = self._index.compute().to_numpy()
         self._parts = [delayed(_number)(table, self._index) for table in tables]
-        self._wave = _MIN_WAVE
+        self._n_threads = CPU_COUNT
         try:
             client = get_client()
         except ValueError:
             return  # Without workers, each pass reads the table anew.
         self._parts = client.persist(self._parts)
-        self._wave = min(max(sum(client.nthreads().values()), _MIN_WAVE), _MAX_WAVE)
+        self._n_threads = max(sum(client.nthreads().values()), 1)
 
     def adjacency(self) -> sparse.csr_array:
         """See :class:`Edges`."""
@@ -77,8 +79,11 @@ class DaskEdges:
     ) -> Iterator[Any]:
         """See :class:`Edges`. One pass over the edges cuts a wave of subgraphs."""
         shared_job = _once(job)
-        for start in range(0, len(subsets), self._wave):
-            wave = subsets[start : start + self._wave]
+        # A wave holds a bounded share of the edges, unless threads would stay idle.
+        share_each = (len(subsets[0]) / len(self.nodes)) ** 2
+        wave_size = min(max(int(_WAVE_SHARE / share_each), self._n_threads), _MAX_WAVE)
+        for start in range(0, len(subsets), wave_size):
+            wave = subsets[start : start + wave_size]
             # Bit b says whether a node is in the wave's subgraph b.
             bits = np.zeros(len(self.nodes), np.min_scalar_type(2 ** len(wave) - 1))
             for bit, subset in enumerate(wave):
