@@ -1,6 +1,7 @@
 """PACE and GALE on large graphs: in one process, and on a table that no worker holds.
 
-Run ``python -m benchmarks.scale_out``, or name one part: ``memory`` or ``dask``.
+Run ``python -m benchmarks.scale_out PART``, where the part is ``memory`` (the
+default), ``dask`` (GALE on the table) or ``dask-pace`` (PACE, which takes longer).
 Peak memory is read from the operating system, which needs Linux or macOS.
 """
 
@@ -79,13 +80,12 @@ def write_table(folder: Path) -> None:
         table.to_parquet(folder / f"{part:03}.parquet")
 
 
-def on_dask() -> None:
+def on_dask(cls: type) -> None:
     def rows(frame: Any, client: Client) -> Iterator[list[str]]:
-        for cls in (GALE, PACE):
-            seconds, model = timed(cls(random_state=0).fit, frame)
-            peaks = max(client.run(peak_gigabytes).values()), peak_gigabytes()
-            row = describe(model, seconds, model.nodes_ % 2)
-            yield [*row, *(f"{peak:.2f}" for peak in peaks)]
+        seconds, model = timed(cls(random_state=0).fit, frame)
+        peaks = max(client.run(peak_gigabytes).values()), peak_gigabytes()
+        row = describe(model, seconds, model.nodes_ % 2)
+        yield [*row, *(f"{peak:.2f}" for peak in peaks)]
 
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -112,13 +112,16 @@ def on_dask() -> None:
 
 
 def main() -> None:
-    parts = {"memory": in_memory, "dask": on_dask}
+    parts = {
+        "memory": in_memory,
+        "dask": lambda: on_dask(GALE),
+        "dask-pace": lambda: on_dask(PACE),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=parts)
+    parser.add_argument("part", nargs="?", choices=parts, default="memory")
     part = parser.parse_args().part
     print(hardware())
-    for name in [part] if part else parts:
-        parts[name]()
+    parts[part]()
 
 
 if __name__ == "__main__":
