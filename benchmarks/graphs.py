@@ -38,6 +38,7 @@ def _lfr(n_nodes: int) -> sparse.csr_array:
     """Mean degree 20 (at most 200), communities of 20 to 1000, mixing 0.4."""
     import networkit
 
+    networkit.setNumberOfThreads(1)  # With more, the seed does not fix the graph.
     networkit.setSeed(1, False)
     generator = networkit.generators.LFRGenerator(n_nodes)
     generator.generatePowerlawDegreeSequence(20, 200, -2)
