@@ -116,6 +116,11 @@ class Graph:
             return 1.0
         return float(self.weights.mean() if self.weighted else self.weights[0])
 
+    @cached_property
+    def max_row_length(self) -> int:
+        """The most entries in one row."""
+        return int((self.indptr[1:] - self.indptr[:-1]).max(initial=0))
+
     def rows(self) -> np.ndarray:
         """Return the row of each stored entry."""
         return np.repeat(np.arange(self.n_nodes, dtype=np.int32), np.diff(self.indptr))

@@ -67,12 +67,20 @@ def aggregate(
             sums = np.zeros(n_groups)
         size = _merge_rows(graph.csr, graph.directed, groups, start, stop, sums, rows)
         spare_sums.append(sums)
-        return rows[1][:size].copy(), rows[2][:size].copy()
+        for entries_written in rows[1:]:
+            entries_written.resize(size, refcheck=False)
+        return rows[1:]
 
-    indices, weights = map(
-        np.concatenate, zip(*threads.map(merge, chunks), strict=True)
-    )
-    merged = Graph(np.cumsum(indptr), indices, weights, graph.directed)
+    pieces = dict(zip(chunks, threads.map(merge, chunks), strict=True))
+    np.cumsum(indptr, out=indptr)
+    indices, weights = np.empty(indptr[-1], np.int32), np.empty(indptr[-1])
+
+    def place(chunk: tuple[int, int]) -> None:
+        where = slice(indptr[chunk[0]], indptr[chunk[1]])
+        indices[where], weights[where] = pieces.pop(chunk)
+
+    threads.map(place, chunks)
+    merged = Graph(indptr, indices, weights, graph.directed)
     if sort:
         merged = merged.transposed()
     return merged.transposed() if sort and graph.directed else merged

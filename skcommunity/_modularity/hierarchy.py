@@ -24,7 +24,7 @@ class Level(NamedTuple):
         graph, mass, total = self.objective
         merged = aggregate(graph, self.parents, threads=run.threads, sort=False)
         return Objective(
-            merged, community_mass(mass, self.parents, merged.n_nodes), total
+            merged, community_mass(mass, self.parents, merged.n_nodes).T.copy(), total
         )
 
 
@@ -74,6 +74,7 @@ def connected_levels(
     """
     groups, *steps = parents[:-1] or [labels]
     finest = singletons(graph.n_nodes)
+    level_kernels.reach_anchors(graph.csr, groups, labels, finest)
     level_kernels.join_pieces(graph.csr, _EACH_NODE, groups, labels, finest)
     n_pieces = renumber(finest)
     nested = [finest]

@@ -48,6 +48,38 @@ def _root(parent: np.ndarray, item: int) -> int:
 
 
 @kernel
+def reach_anchors(
+    graph: CSR, groups: np.ndarray, labels: np.ndarray, parent: np.ndarray
+) -> None:
+    """Give :func:`join_pieces` on nodes a head start, without its branches.
+
+    A node linked to one that reaches their anchor reaches it too, and so do all its
+    own neighbours in the group, which then need no visit. Until it is reached, a
+    node's ``parent`` is the complement of its anchor.
+    """
+    indptr, indices, _ = graph
+    anchors = np.full(groups.max() + 1, -1, np.int32)
+    for u, group in enumerate(groups):
+        if anchors[uint32(group)] < 0:
+            anchors[uint32(group)] = u
+        anchor = anchors[uint32(group)]
+        parent[u] = ~anchor if labels[uint32(anchor)] == labels[u] else u
+    for u in range(len(parent)):
+        if parent[u] < 0:
+            anchor = np.int32(~parent[u])
+            row = indices[indptr[u] : indptr[u + 1]]
+            reached = anchor == u
+            for v in row:
+                reached |= parent[uint32(v)] == anchor
+            if reached:
+                parent[u] = anchor
+                for v in row:
+                    parent[uint32(v)] ^= -np.int32(parent[uint32(v)] == ~anchor)
+    for u in range(len(parent)):
+        parent[u] = u if parent[u] < 0 else parent[u]
+
+
+@kernel
 def join_pieces(
     graph: CSR,
     pieces: Groups,

@@ -155,13 +155,14 @@ class LouvainSwap(CommunityEstimator):
 def make_parts(objective: Objective, labels: np.ndarray, n_parts: int) -> Parts:
     """Return the kernels' view of a copy of ``labels``."""
     graph, mass, _ = objective
+    labels = labels.astype(np.int32)
     parts = Parts(
-        labels=labels.astype(np.int32),
+        labels=labels,
         sizes=np.bincount(labels, minlength=n_parts),
         links=np.zeros((graph.n_nodes, n_parts)),
         degrees=graph.degrees,
         mass=mass,
-        part_mass=community_mass(mass, labels, n_parts),
+        part_mass=community_mass(mass, labels, n_parts).T.copy(),
     )
     for start, stop in row_chunks(graph.indptr):
         swap_kernels.count_links(graph.csr, start, stop, parts)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skcommunity._graph import Graph
+from skcommunity._runtime import kernel
 
 
 class Objective(NamedTuple):
@@ -43,8 +44,17 @@ def cpm_objective(graph: Graph, resolution: float) -> Objective:
 
 
 def community_mass(mass: np.ndarray, labels: np.ndarray, size: int) -> np.ndarray:
-    """Return the summed mass of each of ``size`` communities."""
-    return np.column_stack([np.bincount(labels, column, size) for column in mass.T])
+    """Return the summed mass of each of ``size`` communities, column by column."""
+    totals = np.zeros((mass.shape[1], size))
+    _add_mass(mass, labels, totals)
+    return totals
+
+
+@kernel
+def _add_mass(mass: np.ndarray, labels: np.ndarray, totals: np.ndarray) -> None:
+    for column in range(mass.shape[1]):
+        for u in range(len(labels)):
+            totals[column, np.uint32(labels[u])] += mass[u, column]
 
 
 OBJECTIVES = {"modularity": modularity_objective, "cpm": cpm_objective}
