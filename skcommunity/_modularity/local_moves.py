@@ -19,7 +19,7 @@ from skcommunity._run import Run
 _MIN_SPANS = 1 << 10
 _MAX_SPAN_BITS = 7
 _MIN_THREADED_ENTRIES = 1 << 19
-_MAX_CALL_ENTRIES = 1 << 23
+_MAX_CALL_ENTRIES = 1 << 21
 # Nodes of one batch do not see each other move, but threads wait for each other
 # after every batch.
 _N_BATCHES = 12
