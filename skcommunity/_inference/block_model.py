@@ -63,7 +63,7 @@ class BlockModel(CommunityEstimator):
         The node that each label belongs to.
     n_clusters_ : int
         The number of communities.
-    block_matrix_ : ndarray of shape (n_clusters_, n_clusters_)
+    block_matrix_ : ndarray of shape (n_clusters, n_clusters)
         The mean weight between a node of one community and a node of another;
         without weights, the probability of an edge.
     degree_corrected_ : bool
