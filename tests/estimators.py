@@ -30,8 +30,14 @@ ESTIMATORS = sorted(
 )
 
 
-def by_greedy_merges(graph):
-    return nx.community.greedy_modularity_communities(graph, weight="weight")
+class GreedyMerges:
+    """A function whose repr, and so whose tests' ids, are the same in every process."""
+
+    def __call__(self, graph):
+        return nx.community.greedy_modularity_communities(graph, weight="weight")
+
+    def __repr__(self):
+        return "GreedyMerges()"
 
 
 def takes(cls, parameter):
@@ -45,5 +51,5 @@ def having(parameter):
 def make(cls, **parameters):
     """Return a seeded instance with default parameters."""
     if takes(cls, "func"):
-        parameters.setdefault("func", by_greedy_merges)
+        parameters.setdefault("func", GreedyMerges())
     return cls(**{"random_state": 0, **parameters})

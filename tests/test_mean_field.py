@@ -107,14 +107,6 @@ def test_recovers_planted_blocks(sizes, degree, ratio, limit):
     assert misclustering_rate(truth, labels) <= limit
 
 
-def test_blocks_that_show_only_in_the_weights():
-    truth = np.arange(60) % 3
-    means = np.where(truth[:, None] == truth, 6, 3)
-    upper = np.triu(1 + np.random.default_rng(0).poisson(means), 1)
-    labels = MeanField(3, random_state=0).fit_predict(upper + upper.T)
-    assert misclustering_rate(truth, labels) == 0
-
-
 def test_isolates_join_the_sparser_block():
     adjacency, truth = planted([150, 50], 20, 0.02)
     padded = sparse.block_diag([adjacency, sparse.csr_array((80, 80))])

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.special import xlogy
 from sklearn.exceptions import ConvergenceWarning
 
-from skcommunity import ProfileLikelihood
+from skcommunity import MeanField, ProfileLikelihood
 from skcommunity._graph import as_graph
 from skcommunity._inference import tabu_kernels
 from skcommunity._inference.profile_likelihood import make_blocks
@@ -112,11 +112,12 @@ def test_finds_the_sides_of_a_bipartite_graph():
     assert labels.tolist() == [1] * 40 + [0] * 60
 
 
-def test_blocks_that_show_only_in_the_weights():
+@pytest.mark.parametrize("cls", [MeanField, ProfileLikelihood])
+def test_blocks_that_show_only_in_the_weights(cls):
     truth = np.arange(60) % 3
     means = np.where(truth[:, None] == truth, 6, 3)
     upper = np.triu(1 + np.random.default_rng(0).poisson(means), 1)
-    labels = ProfileLikelihood(3, random_state=0).fit_predict(upper + upper.T)
+    labels = cls(3, random_state=0).fit_predict(upper + upper.T)
     assert misclustering_rate(truth, labels) == 0
 
 

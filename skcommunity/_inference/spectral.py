@@ -39,6 +39,9 @@ class Spectral(CommunityEstimator):
         The number of k-means starts.
     weight : hashable or None, default="weight"
         The edge attribute that holds weights; ``None`` ignores them.
+    n_jobs : int or None, default=None
+        The number of threads for the starts; -1 uses all cores. The result does
+        not depend on it.
     random_state : int, RandomState, Generator or None, default=None
         Pass an int for the same result every time.
     verbose : bool, default=False
@@ -89,6 +92,7 @@ class Spectral(CommunityEstimator):
         normalize: bool = True,
         n_init: int = 10,
         weight: Hashable = "weight",
+        n_jobs: int | None = None,
         random_state: RandomStateLike = None,
         verbose: bool = False,
     ) -> None:
@@ -98,6 +102,7 @@ class Spectral(CommunityEstimator):
         self.normalize = normalize
         self.n_init = n_init
         self.weight = weight
+        self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
 
