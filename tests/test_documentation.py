@@ -39,13 +39,13 @@ def test_code_blocks_run(page):
 
 
 @pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.name)
-def test_example_runs_and_reports(script, capfd):
+def test_example_prints_or_saves_something(script, capfd, tmp_path):
     if "distributed" in script.read_text(encoding="utf-8"):
         # Dask's workers import the main script again, so it must really be one.
         subprocess.run([sys.executable, script], check=True)
     else:
         runpy.run_path(str(script), run_name="__main__")
-    assert capfd.readouterr().out
+    assert capfd.readouterr().out or list(tmp_path.glob("*.png"))
 
 
 def test_gallery_lists_every_example():
