@@ -182,7 +182,7 @@ def test_conventions_and_options(content, options, expected):
         ('{"nodes": [1, 2]}', "looks like JSON"),
         ("digraph G {\na -> b\n}", "looks like DOT"),
         (b"PK\x03\x04", "workbook"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged"),
         pytest.param("a" * 200_000, "line 1: .*limit", id="long line"),
     ],
 )
