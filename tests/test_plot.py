@@ -26,9 +26,8 @@ def image(ax):
 
 
 def dots(ax):
-    return np.asarray(ax.collections[1].get_offsets()), ax.collections[
-        1
-    ].get_facecolors()
+    nodes = ax.collections[1]
+    return np.asarray(nodes.get_offsets()), nodes.get_facecolors()
 
 
 @pytest.mark.parametrize("sizes", [[30, 20, 10], [900, 600, 300]])
@@ -41,6 +40,7 @@ def test_communities_lie_apart_in_colours_of_their_own(sizes, ax):
     _, kinds, counts = np.unique(
         colours, axis=0, return_inverse=True, return_counts=True
     )
+    kinds = kinds.ravel()  # numpy 2.0.0 gives a column.
     assert sorted(counts) == sorted(sizes)
     centres = [points[kinds == kind].mean(axis=0) for kind in range(3)]
     assert np.mean(cdist(points, centres).argmin(axis=1) == kinds) > 0.95
@@ -120,6 +120,7 @@ def test_fitted_matrices(ax):
 
 
 def test_a_new_figure_by_default():
+    plt.close("all")
     plt.switch_backend("agg")
     ax = plot.adjacency(nx.path_graph(2), [0, 1])
     assert ax.figure is plt.gcf()
