@@ -40,12 +40,13 @@ def misclustering_rate(labels_true: Any, labels_pred: Any) -> float:
     if len(true) == 0:
         return 0.0
 
-    shared = sparse.csr_array(contingency_matrix(true, predicted, sparse=True))
-    n_true = shared.shape[0]
+    fewer, more = sorted([true, predicted], key=np.max)  # Rows cost the solver most.
+    shared = sparse.csr_array(contingency_matrix(fewer, more, sparse=True))
+    n_rows = shared.shape[0]
     # The sparse solver must match every row, so each gets a spare column, and
     # every pairing a bonus of 1 to keep the spare ones from being no entry.
     shared.data += 1
-    options = sparse.hstack([shared, sparse.eye_array(n_true)], format="csr")
+    options = sparse.hstack([shared, sparse.eye_array(n_rows)], format="csr")
     rows, columns = min_weight_full_bipartite_matching(options, maximize=True)
-    n_matched = np.sum(options[rows, columns]) - n_true
+    n_matched = np.sum(options[rows, columns]) - n_rows
     return float((len(true) - n_matched) / len(true))
