@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 from skcommunity import Adjacency, to_adjacency
-from skcommunity._graph import as_graph
+from skcommunity._graph import as_graph, from_igraph
 from tests.random_graphs import every_class, untidy_graph
 
 SEEDS = range(15)
@@ -42,6 +42,34 @@ def test_networkx_and_igraph(cls, weight):
             assert_holds(converted, expected, graph.is_directed())
             assert converted.nodes.tolist() == list(graph)
         assert nx.utils.graphs_equal(graph, before)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_igraph_arrays_are_read_as_igraph_lists_them(directed):
+    if not igraph.__igraph_version__.startswith(from_igraph._KNOWN_CORES):
+        pytest.skip("The layout of this igraph's graphs is not known.")
+    for n_edges in (0, 1, 500):
+        edges = np.random.default_rng(n_edges).integers(30, size=(n_edges, 2))
+        graph = igraph.Graph(40, edges.tolist(), directed)
+        graph.delete_vertices([3, 4])
+        ends = zip(*from_igraph._copied_ends(graph), strict=True)
+        assert list(ends) == graph.get_edgelist()
+
+
+def test_unknown_igraph_is_asked_for_its_edges(monkeypatch):
+    monkeypatch.setattr(igraph, "__igraph_version__", "99.0.0")
+    graph = igraph.Graph([(0, 1), (2, 1)], edge_attrs={"weight": [2, 3]})
+    assert from_igraph._copied_ends(graph) is None
+    assert_holds(as_graph(graph), PATH)
+
+
+@pytest.mark.parametrize("nodes", [(2, 0, 1), (9, 4, 7), (1, -1, 0), (0, 2**70, 1)])
+def test_integer_nodes_in_any_order_and_spelling(nodes):
+    first, middle, last = nodes
+    graph = nx.empty_graph(nodes)
+    graph.add_edge(np.int64(first), float(middle), weight=2)
+    graph.add_edge(Fraction(last), middle, weight=3)
+    assert_holds(as_graph(graph), PATH)
 
 
 VIEWS = {

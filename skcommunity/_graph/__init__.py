@@ -1,7 +1,7 @@
 """The one graph type that estimators see, and the adapters that make it."""
 
 from skcommunity._graph.adapt import as_graph, is_dask_frame, is_igraph, is_matrix
-from skcommunity._graph.build import from_csr, from_edges
+from skcommunity._graph.build import from_edges
 from skcommunity._graph.graph import Graph
 from skcommunity._graph.kernels import CSR
 from skcommunity._graph.labels import as_labels, label_sets, number_by_size
@@ -15,7 +15,6 @@ __all__ = [
     "as_graph",
     "as_labels",
     "cut_of_blocks",
-    "from_csr",
     "from_edges",
     "group_nodes",
     "is_dask_frame",

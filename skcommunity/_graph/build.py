@@ -55,14 +55,12 @@ def from_csr(
     indices: np.ndarray,
     weights: Any = None,
     *,
-    directed: bool | None,
     names: np.ndarray | None = None,
     threads: Threads = SERIAL,
 ) -> Graph:
     """Build a graph from compressed rows, copying only what is not canonical.
 
-    ``directed=None`` finds out whether the matrix is symmetric. With ``False`` its
-    upper triangle decides.
+    It is directed unless the matrix is symmetric.
     """
     n_nodes = len(indptr) - 1
     _check_node_count(n_nodes)
@@ -78,8 +76,8 @@ def from_csr(
         return _named(names, np.searchsorted(indptr, e, "right") - 1, indices[e])
 
     values = _checked_weights(weights, len(indices), edge_at, threads)
-    graph = Graph(indptr, indices, values, bool(directed), names)
-    return _canonical(graph, directed, _rounding_of(weights), threads)
+    graph = Graph(indptr, indices, values, names=names)
+    return _canonical(graph, _rounding_of(weights), threads)
 
 
 def check_node_numbers(numbers: np.ndarray, n_nodes: int) -> None:
@@ -123,9 +121,7 @@ def _rounding_of(weights: Any) -> float:
     return 1e-5 if getattr(weights, "dtype", None) == np.float32 else 1e-10
 
 
-def _canonical(
-    graph: Graph, directed: bool | None, rounding: float, threads: Threads
-) -> Graph:
+def _canonical(graph: Graph, rounding: float, threads: Threads) -> Graph:
     ordered, symmetric = _scan(graph, threads)
     if not ordered:
         graph = graph.transposed()
@@ -138,12 +134,7 @@ def _canonical(
         graph = _tidied(graph)
         _, symmetric = _scan(graph, threads)
 
-    if directed or symmetric:
-        return graph
-    if directed is None:
-        return _directed_unless_rounding(graph, rounding)
-    # An undirected view of a DiGraph shows each end its own arc's weight.
-    return from_edges(graph.n_nodes, *graph.edges(), directed=False, names=graph.names)
+    return graph if symmetric else _directed_unless_rounding(graph, rounding)
 
 
 def _tidied(graph: Graph) -> Graph:

@@ -42,7 +42,7 @@ def from_matrix(
     if len(matrix.indptr) != matrix.shape[0] + 1:
         raise ValueError("The sparse matrix is corrupt: its indptr misfits its shape.")
     rows = matrix.indptr, matrix.indices, values
-    graph = from_csr(*rows, directed=None, names=names, threads=threads)
+    graph = from_csr(*rows, names=names, threads=threads)
     return graph.transposed() if matrix.format == "csc" and graph.directed else graph
 
 

@@ -1,45 +1,86 @@
-"""The adapter for networkx graphs and their views."""
+"""The adapter for networkx graphs and their views.
 
-from collections.abc import Hashable, Iterator
-from itertools import chain
-from typing import Any
+Nearly all its time goes to fetching Python objects from memory, so each pass runs
+at C speed and touches as few of them as it can.
+"""
+
+from collections.abc import Hashable, Mapping
+from itertools import chain, compress
+from operator import methodcaller
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from skcommunity._graph.build import from_csr
+from skcommunity._graph.build import from_edges
 from skcommunity._graph.graph import Graph
+
+_MAX_TABLE_SLOTS_PER_NODE = 8
+_values = methodcaller("values")
+
+
+class EdgeList(NamedTuple):
+    """Each edge of a networkx graph once, with its live dict of attributes."""
+
+    names: np.ndarray
+    sources: np.ndarray
+    targets: np.ndarray
+    attributes: list[Mapping[Hashable, Any]]
+    directed: bool
+
+    def weights(self, weight: Hashable) -> list[Any] | None:
+        """Return the present values of an attribute, or None if all count as 1."""
+        if weight is None or not any(self.attributes):
+            return None
+        return [attributes.get(weight, 1) for attributes in self.attributes]
+
+    def to_graph(self, weights: list[Any] | None) -> Graph:
+        """Return the graph with the given :meth:`weights`."""
+        names, sources, targets, _, directed = self
+        return from_edges(
+            len(names), sources, targets, weights, directed=directed, names=names
+        )
 
 
 def from_networkx(graph: nx.Graph, weight: Hashable) -> Graph:
     """Convert a graph of any networkx class, in the order of ``list(graph)``."""
+    edges = list_edges(graph)
+    return edges.to_graph(edges.weights(weight))
+
+
+def list_edges(graph: nx.Graph) -> EdgeList:
+    """Return the edges, between positions in ``list(graph)``."""
     nodes = list(graph)
-    position = dict(zip(nodes, range(len(nodes)), strict=True))
-    # adjacency() hands out the plain dicts, which iterate at C speed.
+    # adjacency() hands out the plain dicts, not views of them.
     neighbourhoods = dict(graph.adjacency())
     rows = list(map(neighbourhoods.__getitem__, nodes))
-
-    def edge_data() -> Iterator[Any]:
-        return chain.from_iterable(row.values() for row in rows)
-
     if type(graph._adj) is not dict:
         # A filtered view would run its filter on every pass, and some miscount.
         rows = [dict(row.items()) for row in rows]
-    indptr = np.zeros(len(nodes) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=indptr[1:])
-    neighbours = map(position.__getitem__, chain.from_iterable(rows))
-    indices = np.fromiter(neighbours, np.int32, indptr[-1])
+    lengths = np.fromiter(map(len, rows), np.int64, len(rows))
+    sources = np.repeat(np.arange(len(nodes), dtype=np.int32), lengths)
+    targets = _positions(nodes, rows, len(sources))
 
-    weights = None
+    once = (sources <= targets) | graph.is_directed()
+    sources, targets = sources[once], targets[once]
+    entries = list(compress(chain.from_iterable(map(_values, rows)), once.tobytes()))
     if graph.is_multigraph():
-        parallel = [list(keys.values()) for keys in edge_data()]
-        counts = np.fromiter(map(len, parallel), np.int64, len(parallel))
-        indices = np.repeat(indices, counts)
-        indptr = np.concatenate([[0], np.cumsum(counts)])[indptr]
-        if weight is not None:
-            weights = [data.get(weight, 1) for data in chain.from_iterable(parallel)]
-    elif weight is not None and any(edge_data()):
-        weights = [data.get(weight, 1) for data in edge_data()]
-
+        entries = [list(parallel.values()) for parallel in entries]
+        counts = np.fromiter(map(len, entries), np.int64, len(entries))
+        sources, targets = np.repeat(sources, counts), np.repeat(targets, counts)
+        entries = list(chain.from_iterable(entries))
     names = np.fromiter(nodes, object, len(nodes))
-    return from_csr(indptr, indices, weights, directed=graph.is_directed(), names=names)
+    return EdgeList(names, sources, targets, entries, graph.is_directed())
+
+
+def _positions(nodes: list[Any], rows: list[Any], n_entries: int) -> np.ndarray:
+    """Return the position in ``nodes`` of each neighbour in ``rows``."""
+    neighbours = chain.from_iterable(rows)
+    n_slots = _MAX_TABLE_SLOTS_PER_NODE * len(nodes)
+    if set(map(type, nodes)) == {int} and 0 <= min(nodes) <= max(nodes) < n_slots:
+        # Small integers need no hashing, which takes half the time.
+        table = np.zeros(n_slots, np.int32)
+        table[nodes] = np.arange(len(nodes))
+        return table.take(np.fromiter(neighbours, np.intp, n_entries))
+    position = dict(zip(nodes, range(len(nodes)), strict=True))
+    return np.fromiter(map(position.__getitem__, neighbours), np.int32, n_entries)

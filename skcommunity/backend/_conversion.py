@@ -8,12 +8,13 @@ it caches is a mere handle, and the conversions are kept and checked here.
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
 if TYPE_CHECKING:
     from skcommunity._graph import Graph
+    from skcommunity._graph.from_networkx import EdgeList
 
 
 class GraphHandle:
@@ -37,13 +38,19 @@ class GraphHandle:
         return type(None), ()
 
 
-class _Conversion(NamedTuple):
-    graph: Graph
-    edge_data: list[dict[Hashable, Any]]
-    weights: list[Any] | None
+class _Conversions:
+    """A graph's edges, and what each weight attribute last made of them."""
 
+    def __init__(self, edges: EdgeList) -> None:
+        self._edges = edges
+        self._known: dict[Hashable, tuple[list[Any] | None, Graph]] = {}
 
-class _Conversions(dict[Hashable, _Conversion]):
+    def graph(self, weight: Hashable) -> Graph:
+        weights = self._edges.weights(weight)
+        if weight not in self._known or self._known[weight][0] != weights:
+            self._known[weight] = weights, self._edges.to_graph(weights)
+        return self._known[weight][1]
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(None), ()
 
@@ -66,6 +73,7 @@ def source_of(graph: Any) -> Any:
 def converted(graph: Any, weight: Hashable) -> Graph:
     """Return our graph for a handle or any other input."""
     from skcommunity._graph import as_graph
+    from skcommunity._graph.from_networkx import list_edges
 
     source = source_of(graph)
     # networkx empties this cache whenever nodes or edges come or go.
@@ -73,22 +81,7 @@ def converted(graph: Any, weight: Hashable) -> Graph:
     if cache is None or nx.is_frozen(source) or not nx.config.cache_converted_graphs:
         return as_graph(source, weight)
 
-    conversions = cache["skcommunity"] = cache.get("skcommunity") or _Conversions()
-    known = conversions.get(weight)
-    if known is None or known.weights != _weights(known.edge_data, weight):
-        edge_data = [] if weight is None else _edge_data(source)
-        known = _Conversion(
-            as_graph(source, weight), edge_data, _weights(edge_data, weight)
-        )
-        conversions[weight] = known
-    return known.graph
-
-
-def _edge_data(graph: nx.Graph) -> list[dict[Hashable, Any]]:
-    return [data for _, _, data in graph.edges(data=True)]
-
-
-def _weights(
-    edge_data: list[dict[Hashable, Any]], weight: Hashable
-) -> list[Any] | None:
-    return [data.get(weight) for data in edge_data] if any(edge_data) else None
+    conversions = cache.get("skcommunity")
+    if conversions is None:
+        conversions = cache["skcommunity"] = _Conversions(list_edges(source))
+    return conversions.graph(weight)
