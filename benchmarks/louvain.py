@@ -97,6 +97,7 @@ CONTESTANTS = {
     "leiden": _BOTH,
 }
 _SLOW_SECONDS = 20  # A fit this long is timed only once.
+_MIN_SECONDS = 3  # Quick fits are repeated for this long, to outlast noise.
 
 
 def _kibibytes(field: str) -> float:
@@ -121,6 +122,7 @@ def measure(
     seconds, results = median_time(fit, 1)
     peak_bytes = 1024 * (_kibibytes("VmHWM") - before)
     if seconds < _SLOW_SECONDS:
+        repeats = max(repeats, int(_MIN_SECONDS / seconds))
         seconds, results = median_time(fit, repeats)
     partitions = [r.getVector() if hasattr(r, "getVector") else r for r in results]
     quality = statistics.median(modularity(adjacency, labels) for labels in partitions)

@@ -19,7 +19,7 @@ _PATIENCE_PER_CANDIDATE = 4
 _MIN_PATIENCE = 50
 _MAX_PATIENCE = 20_000
 # Entries that one kernel call reads before it returns to Python for Ctrl-C.
-_WORK_PER_CALL = 1 << 23
+_WORK_PER_CALL = 1 << 21
 
 _UNSEEN, _LOCKED = -1, -2
 
@@ -451,7 +451,8 @@ def search_borders(
             gain, cost = _descend(graph, parts, links, queues, (a, b))
         total += gain
         work += cost + len(candidates)
-        start += 1
+        # A search that was still gaining when its time ran out goes on next call.
+        start += cost < _WORK_PER_CALL or gain <= 0
     return total, start
 
 
