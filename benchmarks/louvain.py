@@ -9,16 +9,16 @@ import ctypes
 import multiprocessing
 import random
 import re
-import statistics
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from benchmarks.common import hardware, median_time, print_table
+from benchmarks.common import hardware, median_time, print_table, timed
 from benchmarks.graphs import edge_ends, graph_file, load_adjacency
 from skcommunity import Leiden, Louvain
 from skcommunity.metrics import modularity
@@ -96,8 +96,7 @@ CONTESTANTS = {
     ],
     "leiden": _BOTH,
 }
-_SLOW_SECONDS = 20  # A fit this long is timed only once.
-_MIN_SECONDS = 3  # Quick fits are repeated for this long, to outlast noise.
+_BUDGET_SECONDS = 40  # A contestant that has used this much is not timed again.
 
 
 def _kibibytes(field: str) -> float:
@@ -106,49 +105,67 @@ def _kibibytes(field: str) -> float:
     return int(found[1]) if found else np.nan
 
 
-def measure(
-    contestant: Contestant, name: str, method: str, repeats: int
-) -> tuple[float, float, float]:
-    """Return median seconds, median modularity and peak bytes, in a new process."""
-    adjacency = load_adjacency(name)
-    # Loading code and compiled kernels is not part of a fit.
-    contestant.prepare(adjacency[:9000, :9000], method, contestant.n_threads)(0)
-    ours(sparse.block_diag([np.ones((40, 40))] * 400, "csr"), method, 1)(0)
-    fit = contestant.prepare(adjacency, method, contestant.n_threads)
-    if (peak := Path("/proc/self/clear_refs")).exists():
+class Trial:
+    """One contestant on one graph, in a process that holds nothing else."""
+
+    current: ClassVar["Trial"]
+
+    def __init__(self, contestant: Contestant, name: str, method: str) -> None:
+        self.adjacency = load_adjacency(name)
+        # Loading code and compiled kernels is not part of a fit.
+        corner = self.adjacency[:9000, :9000]
+        contestant.prepare(corner, method, contestant.n_threads)(0)
+        ours(sparse.block_diag([np.ones((40, 40))] * 400, "csr"), method, 1)(0)
+        self.fit = contestant.prepare(self.adjacency, method, contestant.n_threads)
+        Trial.current = self
+
+
+def measure(seed: int) -> tuple[float, float, float]:
+    """Return the seconds, modularity and peak bytes of a fit in this process."""
+    trial = Trial.current
+    if seed == 0 and (peak := Path("/proc/self/clear_refs")).exists():
         getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
         peak.write_text("5")  # Forget the peak so far.
     before = _kibibytes("VmRSS")
-    seconds, results = median_time(fit, 1)
+    seconds, result = timed(trial.fit, seed)
     peak_bytes = 1024 * (_kibibytes("VmHWM") - before)
-    if seconds < _SLOW_SECONDS:
-        repeats = max(repeats, int(_MIN_SECONDS / seconds))
-        seconds, results = median_time(fit, repeats)
-    partitions = [r.getVector() if hasattr(r, "getVector") else r for r in results]
-    quality = statistics.median(modularity(adjacency, labels) for labels in partitions)
-    return seconds, quality, peak_bytes
+    labels = result.getVector() if hasattr(result, "getVector") else result
+    return seconds, modularity(trial.adjacency, labels), peak_bytes
 
 
 def rows(name: str, method: str, repeats: int) -> Iterator[list[Any]]:
     adjacency = load_adjacency(name)
     n_edges, ones = adjacency.nnz // 2, np.ones(adjacency.shape[0])
-    product, _ = median_time(lambda _: adjacency @ ones, 9)
+    fits: dict[Contestant, list] = {
+        each: [] for each in CONTESTANTS[method] if n_edges <= each.max_edges
+    }
+    spawn, products = multiprocessing.get_context("spawn"), []
+    with ExitStack() as stack:
+        processes = {
+            each: stack.enter_context(
+                ProcessPoolExecutor(1, spawn, Trial, (each, name, method))
+            )
+            for each in fits
+        }
+        # Taking turns lets a slow spell of the machine fall on all alike.
+        for seed in range(repeats):
+            products.append(median_time(lambda _: adjacency @ ones, 3)[0])
+            for each, done in fits.items():
+                if sum(seconds for seconds, _, _ in done) < _BUDGET_SECONDS:
+                    done.append(processes[each].submit(measure, seed).result())
+
     reference = None
-    for contestant in CONTESTANTS[method]:
-        if n_edges > contestant.max_edges:
-            continue
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            job = process.submit(measure, contestant, name, method, repeats)
-            seconds, quality, peak_bytes = job.result()
+    for contestant, done in fits.items():
+        seconds, quality, _ = np.median(done, axis=0)
         reference = reference or seconds
         yield [
             contestant.name,
             contestant.n_threads,
             f"{seconds:.3f}",
             f"{seconds / reference:.1f}",
-            f"{seconds / product:.0f}",
+            f"{seconds / np.median(products):.0f}",
             f"{quality:.4f}",
-            f"{peak_bytes / n_edges:.0f}",
+            f"{done[0][2] / n_edges:.0f}",
         ]
 
 
@@ -161,7 +178,7 @@ def main() -> None:
         help="lfr-NODES, or a graph in the folder that SKCOMMUNITY_DATA names",
     )
     parser.add_argument("--method", choices=CONTESTANTS, action="append")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=11)
     options = parser.parse_args()
     print(hardware())
     header = "Library", "Threads", "Seconds", "Ratio", "Products", "Modularity"
