@@ -156,12 +156,12 @@ def _summary(model: Any, seconds: float) -> str:
 
     sizes = np.bincount(model.labels_)
     shown = [f"{size:,}" for size in sizes[:_SIZES_SHOWN]]
+    if len(sizes) > _SIZES_SHOWN:
+        shown.append("...")
     noun = "community" if len(sizes) == 1 else "communities"
     return (
         f"found {len(sizes):,} {noun} in {seconds:.1f} s, modularity "
         f"{model.modularity_:.3f}, sizes {' '.join(shown)}"
-        + " ..."
-        * (len(sizes) > _SIZES_SHOWN)
     )
 
 

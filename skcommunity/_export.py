@@ -8,6 +8,7 @@ import numpy as np
 
 from skcommunity._graph import Graph, as_graph, is_igraph
 from skcommunity._graph.from_igraph import vertex_names
+from skcommunity._graph.nodes import fitted_positions
 
 
 def to_networkx(graph: Graph) -> nx.Graph:
@@ -36,9 +37,9 @@ def to_igraph(graph: Graph) -> Any:
 def annotate(graph: Any, name: str, nodes: np.ndarray, labels: np.ndarray) -> None:
     """Write ``labels`` as a node attribute, or nothing if the nodes differ."""
     if is_igraph(graph):
-        graph.vs[name] = _labels_of(_igraph_nodes(graph), nodes, labels)
+        graph.vs[name] = _labels_of_vertices(graph, nodes, labels)
     elif isinstance(graph, nx.Graph):
-        values = _labels_of(list(graph), nodes, labels)
+        values = labels[fitted_positions(graph, nodes)].tolist()
         nx.set_node_attributes(graph, dict(zip(graph, values, strict=True)), name)
     else:
         raise TypeError(
@@ -56,7 +57,7 @@ def vertex_clustering(
     options = {}
     if weight in graph.edge_attributes():
         options["weights"] = [1 if w is None else w for w in graph.es[weight]]
-    membership = _labels_of(_igraph_nodes(graph), nodes, labels)
+    membership = _labels_of_vertices(graph, nodes, labels)
     return _igraph().VertexClustering(graph, membership, modularity_params=options)
 
 
@@ -68,16 +69,7 @@ def _igraph() -> Any:
     return igraph
 
 
-def _igraph_nodes(graph: Any) -> list[Any]:
+def _labels_of_vertices(graph: Any, nodes: np.ndarray, labels: np.ndarray) -> list[int]:
     names = vertex_names(graph)
-    return list(range(graph.vcount())) if names is None else names.tolist()
-
-
-def _labels_of(wanted: list[Any], nodes: np.ndarray, labels: np.ndarray) -> list[int]:
-    label_of = dict(zip(nodes.tolist(), labels.tolist(), strict=True))
-    try:
-        return [label_of[node] for node in wanted]
-    except KeyError as error:
-        raise ValueError(
-            f"The node {error.args[0]!r} was not in the fitted graph."
-        ) from None
+    vertices = range(graph.vcount()) if names is None else names.tolist()
+    return labels[fitted_positions(vertices, nodes)].tolist()

@@ -202,6 +202,12 @@ def test_series_indexed_by_nodes_must_hold_them_all():
         as_labels(pd.Series({"a": 0, "b": 0, "d": 1, "e": 1}), NODES)
 
 
+def test_series_with_the_default_index_goes_by_node_where_it_can():
+    series = pd.Series([5, 6, 7, 8])
+    assert as_labels(series, np.array([3, 0])).tolist() == [1, 0]
+    assert as_labels(series, np.array([4, 3, 2, 1])).tolist() == [0, 1, 2, 3]
+
+
 def test_number_by_size_breaks_ties_by_first_node():
     labels, old = number_by_size(np.array([7, 4, 2, 2, 4, 0, 0, 0]))
     assert labels.tolist() == [3, 1, 2, 2, 1, 0, 0, 0]

@@ -147,6 +147,7 @@ def test_node_weight_in_every_form(tmp_path):
         ({"node_weight": [0, 0, 0, 0]}, "positive, finite sum"),
         ({"node_weight": [1, 1]}, "each of the 4 nodes"),
         ({"node_weight": {"a": 1}}, "leaves out the node 'b'"),
+        ({"node_weight": pd.Series(1, list("abCd"))}, "leaves out the node 'c'"),
         ({"node_weight": "rows"}, "no node has that attribute"),
         ({"init": [0, 1, 2, 0]}, "init has 3 parts, but 2"),
     ],

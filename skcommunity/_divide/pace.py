@@ -11,6 +11,7 @@ from skcommunity._divide.estimator import DivideAndConquer
 from skcommunity._divide.plan import Sampler
 from skcommunity._divide.recovery import recover_labels
 from skcommunity._divide.votes import Votes
+from skcommunity._graph.nodes import fitted_positions
 from skcommunity._parameters import one_of, optional
 from skcommunity._run import RandomStateLike, Run
 
@@ -169,26 +170,18 @@ class PACE(DivideAndConquer):
             below ``tau_`` get 0.
         """
         check_is_fitted(self, "labels_")
-        numbers = self._numbers_of(nodes)
+        if nodes is not None:
+            numbers = fitted_positions(nodes, self.nodes_)
+        elif len(self.nodes_) <= _MAX_WHOLE_MATRIX:
+            numbers = np.arange(len(self.nodes_))
+        else:
+            raise ValueError(
+                f"The whole matrix of {len(self.nodes_):,} nodes is too large. "
+                "Pass the nodes that you want."
+            )
         return self._comembership.with_columns(numbers)(numbers)
 
     def _join(self, votes: Votes, n_clusters: int | None, run: Run) -> np.ndarray:
         self._comembership = Comembership(votes, self.weighting, self.tau)
         self.tau_ = self._comembership.tau
         return recover_labels(self._comembership, self.recovery, n_clusters, run)
-
-    def _numbers_of(self, nodes: Iterable[Hashable] | None) -> np.ndarray:
-        if nodes is None:
-            if len(self.nodes_) > _MAX_WHOLE_MATRIX:
-                raise ValueError(
-                    f"The whole matrix of {len(self.nodes_):,} nodes is too large. "
-                    "Pass the nodes that you want."
-                )
-            return np.arange(len(self.nodes_))
-        number_of = {node: i for i, node in enumerate(self.nodes_.tolist())}
-        try:
-            return np.array([number_of[node] for node in nodes], np.intp)
-        except KeyError as error:
-            raise ValueError(
-                f"The node {error.args[0]!r} was not in the fitted graph."
-            ) from None

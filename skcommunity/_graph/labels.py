@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skcommunity._graph.nodes import in_node_order
 from skcommunity._graph.quotient import group_nodes
 
 
@@ -18,11 +19,7 @@ def as_labels(partition: Any, nodes: np.ndarray, name: str = "labels") -> np.nda
     order; others are numbered as they first appear.
     """
     partition = getattr(partition, "membership", partition)
-    if isinstance(partition, pd.Series):
-        by_position = partition.index.equals(pd.RangeIndex(len(partition)))
-        if not by_position or set(nodes.tolist()) == set(partition.index):
-            partition = partition.to_dict()
-    if not isinstance(partition, Mapping | np.ndarray):
+    if not isinstance(partition, Mapping | pd.Series | np.ndarray):
         try:
             partition = list(partition)
         except TypeError:
@@ -32,13 +29,8 @@ def as_labels(partition: Any, nodes: np.ndarray, name: str = "labels") -> np.nda
             ) from None
         if partition and isinstance(partition[0], Set | list):
             partition = _label_of_each_member(partition, name)
-    if isinstance(partition, Mapping):
-        try:
-            partition = [partition[node] for node in nodes.tolist()]
-        except KeyError as error:
-            raise ValueError(f"{name} leaves out the node {error.args[0]!r}.") from None
 
-    labels = encode_labels(partition, name)
+    labels = encode_labels(in_node_order(partition, nodes, name), name)
     if len(labels) != len(nodes):
         raise ValueError(f"{name} has {len(labels)} entries for {len(nodes)} nodes.")
     return labels

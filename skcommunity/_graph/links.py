@@ -10,6 +10,7 @@ from sklearn.utils import check_array
 from sklearn.utils.validation import check_non_negative
 
 from skcommunity._graph.adapt import as_graph, is_matrix
+from skcommunity._graph.nodes import positions_of
 
 
 def as_links(
@@ -18,12 +19,14 @@ def as_links(
     """Return a matrix whose columns are ``nodes``, from a matrix or any graph."""
     if isinstance(links, pd.DataFrame):
         if set(links.columns) == set(nodes.tolist()):
-            links = links.iloc[:, _positions(nodes, links.columns.to_numpy())]
+            links = links.iloc[
+                :, positions_of(nodes.tolist(), links.columns.to_numpy())
+            ]
         elif links.shape[1] != len(nodes):
             links = as_graph(links, weight)
     if not is_matrix(links):
         graph = as_graph(links, weight)
-        positions = _positions(graph.nodes, nodes)
+        positions = positions_of(graph.nodes.tolist(), nodes)
         known = np.flatnonzero(positions >= 0)
         if len(known) == 0:
             raise ValueError("The graph has none of the nodes that were fitted.")
@@ -52,8 +55,3 @@ def _checked_links(matrix: Any, weight: Hashable, owner: str) -> sparse.csr_arra
         matrix.data[:] = 1
     matrix.sum_duplicates()
     return matrix
-
-
-def _positions(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
-    position = {node: i for i, node in enumerate(among.tolist())}
-    return np.array([position.get(node, -1) for node in wanted.tolist()], np.intp)

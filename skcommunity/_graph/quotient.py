@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from skcommunity._graph.graph import Graph, row_chunks
 from skcommunity._graph.kernels import CSR
@@ -90,6 +91,28 @@ def cut_of_blocks(blocks: Graph) -> float:
     """Return the weight between the groups that ``blocks`` aggregates."""
     sources, targets, weights = blocks.edges()
     return float(weights[sources != targets].sum())
+
+
+def energy_of_blocks(blocks: Graph) -> float:
+    """Return the weight between the groups less the weight inside them."""
+    return cut_of_blocks(blocks) - float(blocks.loops.sum())
+
+
+def links_of_blocks(blocks: Graph) -> sparse.csr_array:
+    """Return the weight between undirected groups; inner edges count at both ends."""
+    return blocks.to_scipy() + sparse.diags_array(blocks.loops, format="csr")
+
+
+def group_means(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Return, for each node, the mean of ``values`` over its group."""
+    return (np.bincount(labels, values) / np.maximum(np.bincount(labels), 1))[labels]
+
+
+def weight_inside(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Return the weight from each node to its own group."""
+    rows = graph.rows()
+    inside = graph.weights * (labels[rows] == labels[graph.indices])
+    return np.bincount(rows, inside, graph.n_nodes)
 
 
 @kernel

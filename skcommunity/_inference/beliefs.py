@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import entr
 
-from skcommunity._graph import Graph, aggregate
+from skcommunity._graph import Graph, aggregate, links_of_blocks
 from skcommunity._graph.graph import row_chunks
 from skcommunity._inference import marginal_kernels, message_kernels
 from skcommunity._inference.counts import is_dense
@@ -47,8 +47,7 @@ class Beliefs:
         self, graph: Graph, labels: np.ndarray, propensity: np.ndarray
     ) -> None:
         self.graph, self.labels, self.propensity = graph, labels, propensity
-        blocks = aggregate(graph, labels, sort=False)
-        self.links = blocks.to_scipy().toarray() + np.diag(blocks.loops)
+        self.links = links_of_blocks(aggregate(graph, labels, sort=False)).toarray()
         n_nodes = graph.n_nodes
         self.marginals: Any = sparse.csr_array(
             (np.ones(n_nodes), labels, np.arange(n_nodes + 1))

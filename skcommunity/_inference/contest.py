@@ -3,7 +3,7 @@
 import numpy as np
 from tqdm import tqdm
 
-from skcommunity._graph import Graph
+from skcommunity._graph import Graph, group_means
 from skcommunity._inference.fitting import BlockFit, fit_blocks
 from skcommunity._run import Run
 
@@ -76,6 +76,5 @@ class Contest:
     def _dispersion(self, labels: np.ndarray) -> float:
         """Return the degrees' variance within blocks, over the most Poisson allows."""
         degrees = self.graph.degrees
-        means = np.bincount(labels, degrees) / np.maximum(np.bincount(labels), 1)
         allowed = max(degrees.sum(), 1) * (1 + 4 * np.sqrt(2 / len(degrees)))
-        return float(((degrees - means[labels]) ** 2).sum() / allowed)
+        return float(((degrees - group_means(degrees, labels)) ** 2).sum() / allowed)

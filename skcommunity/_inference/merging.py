@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from skcommunity._graph import Graph, aggregate
+from skcommunity._graph import Graph, aggregate, links_of_blocks
 from skcommunity._likelihood.description import log_factorial, model_length, own_terms
 from skcommunity._run import Run
 
@@ -70,7 +70,7 @@ def fold_fringes(graph: Graph, labels: np.ndarray) -> np.ndarray:
     labels = np.unique(labels, return_inverse=True)[1]
     blocks = aggregate(graph, labels)
     while True:
-        links = blocks.to_scipy() + sparse.diags_array(blocks.loops)
+        links = links_of_blocks(blocks)
         favourite = (links / np.maximum(blocks.degrees, 1e-300)).tocsr().argmax(axis=1)
         fringes = np.flatnonzero(favourite != np.arange(blocks.n_nodes))
         if len(fringes) == 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skcommunity._graph import Graph, number_by_size
+from skcommunity._graph import Graph, group_means, number_by_size
 from skcommunity._inference.bethe import Eigenvectors, Spectrum
 from skcommunity._inference.eigen import clear_unreached
 from skcommunity._inference.merging import merge_blocks
@@ -61,9 +61,7 @@ def split_by_degree(graph: Graph, labels: np.ndarray, k: int) -> np.ndarray:
     """Make ``k`` blocks by halving, each time, the one with the most uneven degrees."""
     labels, degrees = number_by_size(labels)[0], graph.degrees
     for new in range(labels.max() + 1, k):
-        means = (np.bincount(labels, degrees) / np.maximum(np.bincount(labels), 1))[
-            labels
-        ]
+        means = group_means(degrees, labels)
         excess = np.bincount(labels, (degrees - means) ** 2 / np.maximum(means, 1) - 1)
         labels[(labels == excess.argmax()) & (degrees < means)] = new
     return labels

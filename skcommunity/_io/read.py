@@ -191,9 +191,8 @@ def _load(path: Any) -> tuple[str, Text | str]:
 
 def _check_options_apply(format: str, reading: Reading) -> None:
     for option, formats in _FORMATS_THAT_TAKE.items():
-        if format not in formats and getattr(reading, option) != getattr(
-            Reading, option
-        ):
+        given = getattr(reading, option) != getattr(Reading, option)
+        if given and format not in formats:
             raise ValueError(f"the option {option} does not apply to {format} files.")
     unnamed = format in ("mtx", "metis", "pajek")
     if unnamed and reading.weight not in (None, "auto", "weight"):

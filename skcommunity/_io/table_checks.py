@@ -48,12 +48,10 @@ class TextIds:
 
     def _refuse_repeated_header(self, header: list[str], layout: Layout) -> None:
         source = self._node_called(header[layout.columns.source])
-        target = (
-            source
-            if source is None
-            else self._node_called(header[layout.columns.target])
-        )
-        if source is None or target is None:
+        if source is None:
+            return
+        target = self._node_called(header[layout.columns.target])
+        if target is None:
             return
         if ((self._body.sources == source) & (self._body.targets == target)).any():
             raise line_error(

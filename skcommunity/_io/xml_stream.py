@@ -118,9 +118,8 @@ class Keys:
 
     def declare(self, element: Element, owner: str, name: str, kind: str) -> None:
         """Record the attribute that ``element`` declares, with any default."""
-        for tag in self._defaults.keys() & (
-            {"node", "edge"} if owner == "all" else {owner}
-        ):
+        owners = {"node", "edge"} if owner == "all" else {owner}
+        for tag in self._defaults.keys() & owners:
             self._declared[tag, element["id"]] = name, kind
             if "default" in element.values:
                 self._defaults[tag][name] = _typed(element.values["default"], kind)

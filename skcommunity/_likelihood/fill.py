@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from skcommunity._graph import Graph
+from skcommunity._graph import Graph, weight_inside
 
 
 def fill_clusters(graph: Graph, labels: np.ndarray, n_clusters: int) -> np.ndarray:
     """Return labels in which at least ``n_clusters`` values occur."""
     if np.count_nonzero(np.bincount(labels)) >= n_clusters:
         return labels
-    graph = graph.normalized()
-    rows = graph.rows()
-    inside = graph.weights * (labels[rows] == labels[graph.indices])
-    return fill_loosest(np.bincount(rows, inside, graph.n_nodes), labels, n_clusters)
+    return fill_loosest(weight_inside(graph.normalized(), labels), labels, n_clusters)
 
 
 def fill_loosest(inside: np.ndarray, labels: np.ndarray, n_clusters: int) -> np.ndarray:

@@ -9,17 +9,19 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._base import CommunityEstimator
-from skcommunity._graph import Graph, aggregate, as_labels, cut_of_blocks
+from skcommunity._graph import (
+    Graph,
+    aggregate,
+    as_labels,
+    cut_of_blocks,
+    energy_of_blocks,
+)
 from skcommunity._parameters import BOOLEAN, integer, one_of, optional, real
 from skcommunity._partition import multilevel
+from skcommunity._partition.node_weights import read_node_weights
 from skcommunity._partition.packing import within_bounds
 from skcommunity._partition.partition import Partition, Problem, with_whole_weights
-from skcommunity._partition.sizes import (
-    SIZES,
-    check_loads,
-    make_bounds,
-    read_node_weights,
-)
+from skcommunity._partition.sizes import SIZES, check_loads, make_bounds
 from skcommunity._run import RandomStateLike, Run, Solution
 
 # A round of random swaps draws this many pairs for each node. Once it gains less
@@ -167,7 +169,8 @@ class IsingSwap(CommunityEstimator):
     @property
     def energy_(self) -> float:
         """``cut_`` less the weight inside parts, self-loops included."""
-        return self.cut_ - float(self._blocks.loops.sum())
+        check_is_fitted(self, "labels_")
+        return energy_of_blocks(self._blocks)
 
     def _check_size(self, n_nodes: int) -> None:
         if self.sizes is None or n_nodes == 0:

@@ -6,6 +6,7 @@ luck. This is bin packing: the search can miss a solution that exists.
 
 import numpy as np
 
+from skcommunity._graph import weight_inside
 from skcommunity._partition.partition import Partition, Problem
 from skcommunity._run import Run
 
@@ -27,9 +28,8 @@ def within_bounds(partition: Partition) -> Partition:
 def _pack(problem: Problem, labels: np.ndarray, run: Run) -> np.ndarray:
     """Return the labels nearest to the bounds that some trades of nodes reach."""
     graph, node_weights, bounds = problem
-    n_parts, rows = problem.n_parts, graph.rows()
-    inside = graph.weights * (labels[rows] == labels[graph.indices])
-    loosest_first = np.lexsort((np.bincount(rows, inside, graph.n_nodes), labels))
+    n_parts = problem.n_parts
+    loosest_first = np.lexsort((weight_inside(graph, labels), labels))
     by_part = np.split(loosest_first, np.bincount(labels, minlength=n_parts).cumsum())
     offered = np.concatenate([nodes[:_OFFERS_PER_PART] for nodes in by_part])
     # The last weight is that of _NOBODY, which turns a swap into a move.
@@ -45,11 +45,9 @@ def _pack(problem: Problem, labels: np.ndarray, run: Run) -> np.ndarray:
             break
         a = run.rng.choice(np.flatnonzero(excess))
         room = np.sign(excess[a]) * (bounds.target - loads)
-        b = (
-            (a + run.rng.integers(1, n_parts)) % n_parts
-            if n_failures
-            else room.argmax()
-        )
+        b = room.argmax()
+        if n_failures:
+            b = (a + run.rng.integers(1, n_parts)) % n_parts
         ours, theirs = (np.append(_NOBODY, np.flatnonzero(parts == c)) for c in (a, b))
 
         # Any shift of load from a to b between these two is as good as can be.

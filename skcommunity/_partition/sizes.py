@@ -1,15 +1,10 @@
-"""Turn ``node_weight``, ``sizes`` and ``imbalance`` into bounds on each part."""
+"""Turn ``sizes`` and ``imbalance`` into bounds on each part's load."""
 
 import math
-from collections.abc import Hashable, Mapping
-from numbers import Real
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
-import pandas as pd
 
-from skcommunity._graph import is_igraph
 from skcommunity._parameters import Rule
 
 # The share of the total weight that is put down to rounding.
@@ -46,75 +41,6 @@ class Bounds(NamedTuple):
         """Return bounds that reach at least ``slack`` from each target."""
         low = np.minimum(self.low, np.maximum(self.target - slack, self.target / 2))
         return Bounds(self.target, low, np.maximum(self.high, self.target + slack))
-
-
-def read_node_weights(node_weight: Any, source: Any, nodes: np.ndarray) -> np.ndarray:
-    """Return a checked weight for each of ``nodes``; ``source`` has the attributes."""
-    if node_weight is None:
-        return np.ones(len(nodes))
-    values = _values_in_node_order(node_weight, source, nodes)
-    if values.shape != nodes.shape:
-        raise ValueError(
-            f"node_weight must have one number for each of the {len(nodes)} nodes; "
-            f"got the shape {values.shape}."
-        )
-    if values.dtype.kind in "biuf":
-        weights = values.astype(float)
-    else:
-        weights = np.array(
-            [v if isinstance(v, Real) else np.nan for v in values], float
-        )
-    valid = np.isfinite(weights) & (weights >= 0)
-    if not valid.all():
-        at = valid.argmin()
-        raise ValueError(
-            f"node_weight gives the node {nodes.item(at)!r} the weight "
-            f"{values.item(at)!r}, but weights must be finite numbers that are not "
-            "negative."
-        )
-    if not 0 < float(weights.max()) * len(weights) < math.inf:
-        raise ValueError("node_weight must have a positive, finite sum.")
-    return weights
-
-
-def _values_in_node_order(
-    node_weight: Any, source: Any, nodes: np.ndarray
-) -> np.ndarray:
-    if (
-        isinstance(node_weight, pd.Series)
-        and pd.Index(nodes).isin(node_weight.index).all()
-    ):
-        node_weight = node_weight.to_dict()
-    if isinstance(node_weight, Mapping):
-        try:
-            node_weight = [node_weight[node] for node in nodes.tolist()]
-        except KeyError as error:
-            raise ValueError(
-                f"node_weight leaves out the node {error.args[0]!r}."
-            ) from None
-    elif isinstance(node_weight, str) or not hasattr(node_weight, "__len__"):
-        node_weight = _attribute(source, node_weight)
-    if hasattr(node_weight, "__array__"):
-        return np.asarray(node_weight)
-    return np.fromiter(node_weight, object)
-
-
-def _attribute(source: Any, name: Hashable) -> list[Any]:
-    if isinstance(source, nx.Graph):
-        values = [data.get(name) for _, data in source.nodes(data=True)]
-    elif is_igraph(source):
-        values = source.vs[name] if name in source.vs.attributes() else []
-    elif (table := getattr(source, "node_attributes", None)) is not None:
-        column = table.get(name, pd.Series())
-        values = column.astype(object).where(column.notna(), None).tolist()
-    else:
-        raise ValueError(
-            f"node_weight={name!r} names a node attribute, but a matrix or table of "
-            "edges has none. Pass an array or a mapping instead."
-        )
-    if all(value is None for value in values):
-        raise ValueError(f"node_weight={name!r}, but no node has that attribute.")
-    return [1 if value is None else value for value in values]
 
 
 def make_bounds(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from skcommunity._graph import Graph, aggregate, as_graph, as_labels
+from skcommunity._graph import Graph, aggregate, as_graph, as_labels, links_of_blocks
 from skcommunity._likelihood import description_length_of
 from skcommunity._parameters import BOOLEAN, check_parameters
 
@@ -116,8 +116,7 @@ def recovery_regime(
     if len(sizes) == 1 or graph.n_edges == 0:
         return RecoveryRegime("undetectable", 0.0, 0.0)
 
-    blocks = aggregate(graph, labels)
-    links = blocks.to_scipy().toarray() + np.diag(blocks.loops)
+    links = links_of_blocks(aggregate(graph, labels)).toarray()
     values = np.sort(abs(np.linalg.eigvalsh(links / np.sqrt(np.outer(sizes, sizes)))))
     detection = float(values[-2] ** 2 / values[-1])
     exact = float(_least_divergence(links / sizes[:, None]) / np.log(graph.n_nodes))

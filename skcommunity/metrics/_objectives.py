@@ -3,7 +3,14 @@
 from collections.abc import Hashable
 from typing import Any
 
-from skcommunity._graph import Graph, aggregate, as_graph, as_labels, cut_of_blocks
+from skcommunity._graph import (
+    Graph,
+    aggregate,
+    as_graph,
+    as_labels,
+    cut_of_blocks,
+    energy_of_blocks,
+)
 from skcommunity._likelihood import modularity_of_blocks
 from skcommunity._parameters import check_parameters
 
@@ -99,8 +106,7 @@ def ising_energy(graph: Any, labels: Any, *, weight: Hashable = "weight") -> flo
     >>> ising_energy(nx.barbell_graph(3, 0), [0, 0, 0, 1, 1, 1])
     -5.0
     """
-    blocks = _blocks(graph, labels, weight)
-    return cut_of_blocks(blocks) - float(blocks.loops.sum())
+    return energy_of_blocks(_blocks(graph, labels, weight))
 
 
 def _blocks(graph: Any, labels: Any, weight: Hashable) -> Graph:

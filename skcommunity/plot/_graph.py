@@ -1,11 +1,12 @@
 """The graph as dots and lines."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from skcommunity._graph import Graph, as_graph
+from skcommunity._graph.nodes import in_node_order
 from skcommunity.plot._axes import PLAIN_TEXT, axes_or_new, require_matplotlib, short
 from skcommunity.plot._layout import layout
 from skcommunity.plot._partition import Partition, as_partition
@@ -83,12 +84,7 @@ def communities(
 
 
 def _points(pos: Any, nodes: np.ndarray) -> np.ndarray:
-    if isinstance(pos, Mapping):
-        try:
-            pos = [pos[node] for node in nodes.tolist()]
-        except KeyError as error:
-            raise ValueError(f"pos leaves out the node {error.args[0]!r}.") from None
-    points = np.asarray(pos, float)
+    points = np.asarray(in_node_order(pos, nodes, "pos"), float)
     if points.shape != (len(nodes), 2):
         raise ValueError(
             f"pos must have the shape {len(nodes), 2}, not {points.shape}."

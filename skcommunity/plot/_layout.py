@@ -97,9 +97,7 @@ def _pack(radii: np.ndarray, links: np.ndarray) -> np.ndarray:
         spots = (placed[:, None] + reach[:, None, None] * around).reshape(-1, 2)
         distances = cdist(spots, placed)
         pull = links[new, :new] / (links[new, :new].sum() or 1)
-        pull = (
-            pull + radii[:new] ** 2 / (radii[:new] ** 2).sum()
-        )  # This keeps it round.
+        pull += radii[:new] ** 2 / (radii[:new] ** 2).sum()  # This keeps it round.
         cost = np.where(
             (distances > 0.999 * reach).all(axis=1), distances**2 @ pull, np.inf
         )

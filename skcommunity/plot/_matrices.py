@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._graph import Graph, as_graph
 from skcommunity._graph.graph import row_chunks
+from skcommunity._graph.nodes import fitted_positions
 from skcommunity._parameters import check_parameters, integer
 from skcommunity.plot._axes import axes_or_new
 from skcommunity.plot._heat_map import (
@@ -108,11 +109,7 @@ def comembership(
         step = -(-len(model.nodes_) // _MAX_COMEMBERS)
         numbers = np.argsort(partition.labels, kind="stable")[::step]
     else:
-        number_of = {node: i for i, node in enumerate(model.nodes_.tolist())}
-        try:
-            numbers = np.array([number_of[node] for node in nodes], int)
-        except KeyError as error:
-            raise ValueError(f"{error.args[0]!r} is not a fitted node.") from None
+        numbers = fitted_positions(nodes, model.nodes_)
         if len(numbers) == 0:
             raise ValueError("nodes is empty.")
         numbers = numbers[np.argsort(partition.labels[numbers], kind="stable")]

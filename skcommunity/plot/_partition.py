@@ -1,6 +1,6 @@
 """The communities to draw: their order, names and colours."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._graph import as_labels, number_by_size
+from skcommunity._graph.nodes import in_node_order
 from skcommunity.plot._axes import require_matplotlib
 
 # The strong colours of matplotlib's tab20, then the pale ones; its greys are left
@@ -55,15 +56,10 @@ def as_partition(labels: Any, nodes: np.ndarray) -> Partition:
         labels = (
             labels.labels_ if in_order else pd.Series(labels.labels_, fitted).to_dict()
         )
-    if isinstance(labels, pd.Series) and pd.Index(nodes).isin(labels.index).all():
-        labels = labels.to_dict()
-    labels = getattr(labels, "membership", labels)
-
+    labels = in_node_order(getattr(labels, "membership", labels), nodes, "labels")
     numbers, names = number_by_size(as_labels(labels, nodes))
     first = np.unique(numbers, return_index=True)[1]
-    if isinstance(labels, Mapping):
-        names = pd.Series([labels[node] for node in nodes[first].tolist()])
-    elif isinstance(labels, np.ndarray | list | pd.Series):
+    if isinstance(labels, np.ndarray | list | pd.Series):
         values = pd.Series(labels)
         if not isinstance(values.iloc[0], Set | list):
             names = values.iloc[first]
