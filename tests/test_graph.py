@@ -208,6 +208,11 @@ def test_series_with_the_default_index_goes_by_node_where_it_can():
     assert as_labels(series, np.array([4, 3, 2, 1])).tolist() == [0, 1, 2, 3]
 
 
+def test_series_longer_than_the_rows_is_not_cut_short():
+    with pytest.raises(ValueError, match="5 entries for 3 nodes"):
+        as_labels(pd.Series([0, 0, 1, 1, 1]), np.arange(3))
+
+
 def test_number_by_size_breaks_ties_by_first_node():
     labels, old = number_by_size(np.array([7, 4, 2, 2, 4, 0, 0, 0]))
     assert labels.tolist() == [3, 1, 2, 2, 1, 0, 0, 0]

@@ -24,18 +24,20 @@ def fitted_positions(wanted: Iterable[Hashable], nodes: np.ndarray) -> np.ndarra
 
 
 def in_node_order(values: Any, nodes: np.ndarray, name: str) -> Any:
-    """List the values of a mapping or Series by node; return others as they are.
-
-    A Series with pandas' default index goes by position, unless that index names
-    all the nodes.
-    """
-    if isinstance(values, pd.Series):
-        default_index = values.index.equals(pd.RangeIndex(len(values)))
-        if not default_index or set(nodes.tolist()) <= set(values.index):
-            values = values.to_dict()
+    """List the values of a mapping or Series by node; return others as they are."""
+    if isinstance(values, pd.Series) and _names_nodes(values.index, nodes.tolist()):
+        values = values.to_dict()
     if not isinstance(values, Mapping):
         return values
     try:
         return [values[node] for node in nodes.tolist()]
     except KeyError as error:
         raise ValueError(f"{name} leaves out the node {error.args[0]!r}.") from None
+
+
+def _names_nodes(index: pd.Index, nodes: list[Hashable]) -> bool:
+    """Tell whether an index holds nodes, where pandas' default may hold positions."""
+    if not index.equals(pd.RangeIndex(len(index))):
+        return True
+    # Taken as names, row numbers would cut a longer Series short without a word.
+    return nodes != list(range(len(nodes))) and set(nodes) <= set(index)
