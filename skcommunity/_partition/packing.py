@@ -44,10 +44,11 @@ def _pack(problem: Problem, labels: np.ndarray, run: Run) -> np.ndarray:
         if least_excess == 0:
             break
         a = run.rng.choice(np.flatnonzero(excess))
-        room = np.sign(excess[a]) * (bounds.target - loads)
-        b = room.argmax()
         if n_failures:
             b = (a + run.rng.integers(1, n_parts)) % n_parts
+        else:
+            room = np.sign(excess[a]) * (bounds.target - loads)
+            b = room.argmax()
         ours, theirs = (np.append(_NOBODY, np.flatnonzero(parts == c)) for c in (a, b))
 
         # Any shift of load from a to b between these two is as good as can be.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from skcommunity._graph import from_edges
+from skcommunity._graph import from_edges, group_means
 from skcommunity._parameters import check_parameters, real
 from skcommunity._run import RandomStateLike, make_rng
 from skcommunity.datasets._draw import draw_edges
@@ -101,8 +101,7 @@ def make_dcsbm(
     if propensity.shape != (sizes.sum(),) or not valid.all():
         raise ValueError("propensity needs one positive, finite number for each node.")
     blocks = np.repeat(np.arange(len(sizes)), sizes)
-    means = np.bincount(blocks, propensity) / sizes
-    return _undirected(sizes, p, q, propensity / means[blocks], rng)
+    return _undirected(sizes, p, q, propensity / group_means(propensity, blocks), rng)
 
 
 def make_dhsbm(
