@@ -59,7 +59,10 @@ def main():
     models = {name: model.fit(graph) for name, model in _estimators()}
     nx.set_node_attributes(graph, "blue", "colour")
     text = "\n".join(nx.generate_graphml(graph))
+    warm = skcommunity.Leiden(warm_start=True, random_state=0).fit(graph)
     objects = models | {
+        "warm": warm.fit(graph.subgraph(list(graph)[:8])),
+        "from_biadjacency": skcommunity.from_biadjacency(np.kron(np.eye(2), [[1, 1]])),
         "Adjacency": skcommunity.Adjacency().fit(graph),
         "read_graph": skcommunity.read_graph(io.BytesIO(text.encode())),
     }

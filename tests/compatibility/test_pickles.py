@@ -76,3 +76,21 @@ def test_read_graph(version):
     assert graph.format == "graphml"
     assert set(graph.node_attributes["colour"]) == {"blue"}
     assert list(Louvain(random_state=0).fit_predict(graph)) == [0] * 8 + [1] * 8
+
+
+def having(name):
+    return [v for v in sorted(RECORDS) if name in RECORDS[v]["pickles"]]
+
+
+@pytest.mark.parametrize("version", having("warm"))
+def test_warm_start_remembers_the_numbers_that_it_retired(version):
+    graph = weighted_graph().subgraph(f"node {i}" for i in range(8)).copy()
+    graph.add_edges_from(["xy", "yz", "zx"])
+    assert list(load(version, "warm").fit_predict(graph)) == [0] * 8 + [2] * 3
+
+
+@pytest.mark.parametrize("version", having("from_biadjacency"))
+def test_two_sided_graph(version):
+    model = Louvain(random_state=0).fit(load(version, "from_biadjacency"))
+    assert list(model.labels_) == [0, 1, 0, 0, 1, 1]
+    assert model.to_frame().index.nlevels == 2
