@@ -15,7 +15,7 @@ LAYERS = [
     ["_adapters"],
     ["_likelihood"],
     ["_output"],
-    ["_base"],
+    ["_base", "_multilevel"],
     ["_modularity", "_planted", "_partition", "_classic", "sampling"],
     ["_inference"],
     ["_distributed"],

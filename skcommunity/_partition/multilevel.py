@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from skcommunity._graph.matching import match_labels
+from skcommunity._multilevel.coarsening import cluster_nodes
 from skcommunity._partition.annealing import anneal
-from skcommunity._partition.coarsening import cluster_nodes
 from skcommunity._partition.growing import grown
 from skcommunity._partition.packing import within_bounds
 from skcommunity._partition.partition import Partition

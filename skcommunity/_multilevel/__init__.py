@@ -1,0 +1,1 @@
+"""The multilevel engine, which knows no objective and no estimator."""
