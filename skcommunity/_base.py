@@ -25,6 +25,13 @@ from skcommunity._graph import Graph, aggregate, label_sets, number_by_size
 from skcommunity._graph.labels import close_gaps
 from skcommunity._graph.matching import renumber_like
 from skcommunity._likelihood import LinkModel, fill_clusters, modularity_of_blocks
+from skcommunity._likelihood.components import (
+    TINY,
+    keep_apart,
+    large_components,
+    large_part,
+    with_tiny,
+)
 from skcommunity._output import export as _export
 from skcommunity._output.tables import community_table, node_table
 from skcommunity._runtime import SERIAL, Threads
@@ -67,6 +74,33 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         """Label a graph of at least one node; labels from 0 may leave gaps."""
         raise NotImplementedError
+
+    def _follows_components(self) -> bool:
+        """Say whether the shared rule for components may act, given ``n_clusters``.
+
+        It hides nodes from ``_find_communities`` and changes the labels, so it does
+        not suit parameters or fitted attributes that have an entry for each node.
+        """
+        return False
+
+    def _host_of_tiny(self, graph: Graph, labels: np.ndarray) -> int | None:
+        """Return the community that tiny components join, if not the largest."""
+        return None
+
+    def _find_by_components(self, graph: Graph, run: Run) -> Solution:
+        """Find communities, under the rule for components if their number is given."""
+        n_clusters = getattr(self, "n_clusters", None)
+        if n_clusters is None or not self._follows_components():
+            return self._find_communities(graph, run)
+        components = large_components(graph, n_clusters)
+        large = large_part(graph, components)
+        found = self._find_communities(large, run)
+        labels = keep_apart(
+            large, found.labels, components[components != TINY], n_clusters
+        )
+        if large is not graph:
+            labels = with_tiny(labels, components, self._host_of_tiny(large, labels))
+        return found._replace(labels=labels)
 
     def _fit_distributed(self, frame: Any, run: Run) -> None:
         """Fit a Dask DataFrame of edges, ending with :meth:`_store`."""
@@ -336,7 +370,7 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
     def _fit_in_memory(self, source: Any, run: Run) -> None:
         graph = self._convert(source, run.threads)
         self._check_size(graph.n_nodes)
-        solution = self._find_communities(graph, run)
+        solution = self._find_by_components(graph, run)
         labels = self._number_communities(graph, solution.labels)
         links = graph.positive() if getattr(self, "signed", False) else graph
         blocks = aggregate(links, close_gaps(labels)[0], threads=run.threads)

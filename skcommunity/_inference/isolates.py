@@ -1,33 +1,35 @@
-"""Keep isolates away from a method that would spend a community on them."""
-
-from collections.abc import Callable
+"""What the estimators that need a graph without isolates share."""
 
 import numpy as np
 
+from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
-from skcommunity._runtime.run import Solution
+from skcommunity._runtime.run import Run, Solution
 
 
-def without_isolates(
-    graph: Graph, n_clusters: int, solve: Callable[[Graph], Solution]
-) -> Solution:
-    """Label linked nodes by ``solve``, and put isolates where they are likeliest.
+class LinkedEstimator(CommunityEstimator):
+    """Fits the large components, and puts the others where links are fewest."""
 
-    ``solve`` gets a normalized graph of over ``n_clusters`` nodes, and is not
-    called if there is nothing to decide.
-    """
-    graph = graph.normalized()
-    linked = np.flatnonzero(graph.degrees)
-    labels = np.zeros(graph.n_nodes, np.int32)
-    if n_clusters == 1 or len(linked) <= n_clusters:
-        labels[linked] = np.arange(len(linked)) % n_clusters
-        return Solution(labels)
-    if len(linked) == graph.n_nodes:
-        return solve(graph)
+    n_clusters: int
 
-    found = solve(graph.subgraph(linked))
-    used, sizes = np.unique(found.labels, return_counts=True)
-    means = np.bincount(found.labels, graph.degrees[linked])[used] / sizes
-    labels[:] = used[np.argmax(np.log(sizes) - means)]  # Degrees are taken as Poisson.
-    labels[linked] = found.labels
-    return found._replace(labels=labels)
+    def _solve(self, graph: Graph, run: Run) -> Solution:
+        """Label a normalized graph of over ``n_clusters`` nodes, all with links."""
+        raise NotImplementedError
+
+    def _follows_components(self) -> bool:
+        return True
+
+    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+        graph = graph.normalized()
+        # Isolates are left only if there are too few other nodes.
+        linked = np.flatnonzero(graph.degrees)
+        labels = np.zeros(graph.n_nodes, np.int32)
+        if self.n_clusters == 1 or len(linked) <= self.n_clusters:
+            labels[linked] = np.arange(len(linked)) % self.n_clusters
+            return Solution(labels)
+        return self._solve(graph, run)
+
+    def _host_of_tiny(self, graph: Graph, labels: np.ndarray) -> int:
+        used, sizes = np.unique(labels, return_counts=True)
+        means = np.bincount(labels, graph.normalized().degrees)[used] / sizes
+        return int(used[np.argmax(np.log(sizes) - means)])  # Degrees are Poisson.

@@ -115,6 +115,9 @@ class LouvainSwap(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _follows_components(self) -> bool:
+        return self.init is None and not self.balanced
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         start = None if self.init is None else self._initial_labels(graph)
         objective = modularity_objective(graph, self.resolution)

@@ -114,6 +114,9 @@ class ExactRecovery(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _follows_components(self) -> bool:
+        return True
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         arcs = graph.without_loops().rescaled()
         if graph.directed and self.direction == "in":

@@ -122,6 +122,9 @@ class ShamirTsur(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _follows_components(self) -> bool:
+        return True
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         graph = graph.normalized()
         n_init = self.n_init or default_n_init(graph)

@@ -120,7 +120,7 @@ def test_isolates_and_scraps_join_the_largest_community():
     graph = nx.disjoint_union_all(parts + [nx.path_graph(2)] * 30)
     model = Spectral(random_state=0).fit(graph)
     assert model.communities_[1] == set(range(90, 150))
-    assert model.regularization_ == pytest.approx(2 * graph.size() / len(graph))
+    assert model.regularization_ == pytest.approx((90 * 89 + 60 * 59) / 150)
 
 
 def test_equal_components_are_told_apart_the_same_way_each_time():

@@ -6,10 +6,9 @@ from functools import partial
 import numpy as np
 from scipy.special import entr
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
 from skcommunity._inference.block_counts import count_blocks, merge_blocks
-from skcommunity._inference.isolates import without_isolates
+from skcommunity._inference.isolates import LinkedEstimator
 from skcommunity._inference.mean_field.kernels import Parameters, update_memberships
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
@@ -20,7 +19,7 @@ _STEPS_WITH_SPARE_BLOCKS = 5
 _WORK_PER_CALL = 1 << 24
 
 
-class MeanField(CommunityEstimator):
+class MeanField(LinkedEstimator):
     """Fit the stochastic block model by mean-field variational EM.
 
     Each node holds a probability for each block. The E-step updates these from
@@ -95,11 +94,8 @@ class MeanField(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _find_communities(self, graph: Graph, run: Run) -> Solution:
-        def restart(linked: Graph) -> Solution:
-            return run.best_of(self.n_init, partial(self._start, linked))
-
-        return without_isolates(graph, self.n_clusters, restart)
+    def _solve(self, graph: Graph, run: Run) -> Solution:
+        return run.best_of(self.n_init, partial(self._start, graph))
 
     def _start(self, graph: Graph, run: Run) -> Solution:
         # Two communities that share a block seldom part again. Spare blocks make

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, group_nodes
 from skcommunity._inference.block_counts import (
     BlockCounts,
@@ -13,7 +12,7 @@ from skcommunity._inference.block_counts import (
     links_to_blocks,
     merge_blocks,
 )
-from skcommunity._inference.isolates import without_isolates
+from skcommunity._inference.isolates import LinkedEstimator
 from skcommunity._inference.profile_likelihood.tabu_kernels import (
     Blocks,
     climb,
@@ -33,7 +32,7 @@ _SMALL_WALK = 1000
 _WORK_PER_CALL = 1 << 23
 
 
-class ProfileLikelihood(CommunityEstimator):
+class ProfileLikelihood(LinkedEstimator):
     """Maximise the block model's profile likelihood by tabu search.
 
     With each density between two blocks at its best fit, the likelihood depends
@@ -112,11 +111,8 @@ class ProfileLikelihood(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _find_communities(self, graph: Graph, run: Run) -> Solution:
-        def restart(linked: Graph) -> Solution:
-            return run.best_of(self.n_init, partial(self._start, linked))
-
-        return without_isolates(graph, self.n_clusters, restart)
+    def _solve(self, graph: Graph, run: Run) -> Solution:
+        return run.best_of(self.n_init, partial(self._start, graph))
 
     def _start(self, graph: Graph, run: Run) -> Solution:
         labels = _split(graph, np.zeros(graph.n_nodes, np.int64), self.n_clusters, run)

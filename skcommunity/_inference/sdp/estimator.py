@@ -1,11 +1,9 @@
 """SDP: a semidefinite relaxation of modularity, rounded by k-means."""
 
 from collections.abc import Hashable
-from functools import partial
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
-from skcommunity._inference.isolates import without_isolates
+from skcommunity._inference.isolates import LinkedEstimator
 from skcommunity._inference.rounding import k_means
 from skcommunity._inference.sdp.solver import Solver
 from skcommunity._likelihood import description_length_of
@@ -19,7 +17,7 @@ _LEAST_SUBGRAPH_DEGREE = 2
 _RESOLUTIONS = 1.0, 0.65, 0.4
 
 
-class SDP(CommunityEstimator):
+class SDP(LinkedEstimator):
     """Solve a semidefinite relaxation of modularity, and round it by k-means.
 
     Each node gets a unit vector, and the inner product of two vectors stands for
@@ -87,14 +85,14 @@ class SDP(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+    def _find_by_components(self, graph: Graph, run: Run) -> Solution:
         if graph.n_nodes > MAX_NODES:
             raise ValueError(
                 f"SDP takes at most {MAX_NODES:,} nodes, and the graph has "
                 f"{graph.n_nodes:,}. Run it on subgraphs with PACE or GALE, as in "
                 f"{self._divided(graph)}."
             )
-        return without_isolates(graph, self.n_clusters, partial(self._tune, run=run))
+        return super()._find_by_components(graph, run)
 
     def _divided(self, graph: Graph) -> str:
         """Return a call that suits a graph of too many nodes."""
@@ -103,7 +101,7 @@ class SDP(CommunityEstimator):
         sampler = "" if holds_together else ", sampler=skcommunity.sampling.Hops(20)"
         return f"PACE(base=SDP({self.n_clusters}){sampler})"
 
-    def _tune(self, graph: Graph, run: Run) -> Solution:
+    def _solve(self, graph: Graph, run: Run) -> Solution:
         solver, solutions = Solver(graph, self.n_clusters, run), []
         quiet = Run(run.rng, run.threads)
         with run.progress(len(_RESOLUTIONS), "resolution") as bar:

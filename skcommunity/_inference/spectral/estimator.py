@@ -117,6 +117,9 @@ class Spectral(CommunityEstimator):
                 stacklevel=3,
             )
 
+    def _follows_components(self) -> bool:
+        return True
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         graph = graph.normalized()
         round_to_labels = partial(
