@@ -126,6 +126,22 @@ def with_tiny(
     return whole
 
 
+def parents_with_tiny(
+    parents: list[np.ndarray], graph: Graph, tiny: np.ndarray, labels: np.ndarray
+) -> list[np.ndarray]:
+    """Extend a hierarchy of the large components to all nodes, and up to ``labels``.
+
+    The ``tiny`` nodes stay in their components until that last level.
+    """
+    keys = components_of(graph)[tiny].astype(np.int64) * len(labels) + labels[tiny]
+    keys, cells = np.unique(keys, return_inverse=True)
+    first = np.empty(len(labels), np.int32)
+    first[~tiny], first[tiny] = parents[0], parents[0].max() + 1 + cells
+    later = [np.append(up, up.max() + 1 + np.arange(len(keys))) for up in parents[1:]]
+    last = np.append(np.arange(parents[-1].max() + 1), keys % len(labels))
+    return [first, *later, last]
+
+
 def _pack(sizes: np.ndarray, n_bins: int) -> np.ndarray:
     """Put each item in turn, from the largest, into the emptiest bin."""
     loads, bins = [(0, number) for number in range(n_bins)], np.empty_like(sizes)
