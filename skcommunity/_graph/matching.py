@@ -27,18 +27,40 @@ class _Matching(NamedTuple):
     column_prices: np.ndarray
 
 
+class Overlaps(NamedTuple):
+    """Pairs of a label from each of two labellings, and the nodes that they share."""
+
+    first: np.ndarray
+    second: np.ndarray
+    counts: np.ndarray
+
+    def take(self, chosen: np.ndarray) -> "Overlaps":
+        """Return the pairs that a mask or an array of positions picks."""
+        return Overlaps(*(column[chosen] for column in self))
+
+
+def overlaps(first: np.ndarray, second: np.ndarray) -> Overlaps:
+    """Return the sorted pairs that share a node; a label of -1 does not count."""
+    known = (first >= 0) & (second >= 0)
+    keys = first[known].astype(np.int64) << 32 | second[known]
+    keys, counts = np.unique(keys, return_counts=True)
+    return Overlaps(keys >> 32, keys & 0xFFFFFFFF, counts)
+
+
 def match_labels(labels: np.ndarray, reference: np.ndarray) -> np.ndarray:
     """Return the partner in ``reference`` of each label, or -1 if it has none.
 
     Both number communities from 0; nodes that are -1 in ``reference`` do not count.
     """
-    n_rows = int(labels.max(initial=-1)) + 1
-    n_columns = int(reference.max(initial=0)) + 1
-    known = reference >= 0
-    pairs = labels[known].astype(np.int64) * n_columns + reference[known]
-    pairs, counts = np.unique(pairs, return_counts=True)
-    indptr = np.searchsorted(pairs, np.arange(n_rows + 1) * n_columns)
-    shared = Graph(indptr, pairs % n_columns, counts.astype(float), directed=True)
+    return match_overlaps(overlaps(labels, reference), int(labels.max(initial=-1)) + 1)
+
+
+def match_overlaps(pairs: Overlaps, n_rows: int) -> np.ndarray:
+    """Return the partner of each of ``n_rows`` labels, given their sorted overlaps."""
+    candidates, columns = np.unique(pairs.second, return_inverse=True)
+    n_columns = max(len(candidates), 1)
+    indptr = np.searchsorted(pairs.first, np.arange(n_rows + 1))
+    shared = Graph(indptr, columns, pairs.counts.astype(float), directed=True)
 
     matching = _Matching(
         np.full(n_rows, -1), np.full(n_columns, -1), *map(np.zeros, (n_rows, n_columns))
@@ -46,7 +68,7 @@ def match_labels(labels: np.ndarray, reference: np.ndarray) -> np.ndarray:
     distances, came_from = np.full(n_columns, np.inf), np.zeros(n_columns, np.int64)
     for start, stop in row_chunks(indptr):
         _add_rows(shared.csr, start, stop, matching, distances, came_from)
-    return matching.column_of
+    return np.append(candidates, -1)[matching.column_of]
 
 
 def renumber_like(

@@ -17,16 +17,37 @@ from skcommunity._runtime.collector import without_collector
 _N_CENTRAL = 3
 
 
+def node_index(nodes: np.ndarray) -> pd.Index:
+    """Return the index of a table of nodes, with any sides as its first level."""
+    if sides_of(nodes):
+        return pd.MultiIndex.from_tuples(nodes.tolist(), names=["side", "node"])
+    return flat_index(nodes)
+
+
+def flat_index(nodes: np.ndarray) -> pd.Index:
+    """Return an index that holds the nodes as they are."""
+    # Left to pandas, tuples would become levels, and 1 beside 2.5 would be 1.0.
+    dtype = nodes.dtype if nodes.dtype.kind != "U" else object
+    return pd.Index(nodes, dtype, True, "node", tupleize_cols=False)
+
+
+def locate(nodes: np.ndarray, known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return ``known`` followed by any new ``nodes``, and each node's position."""
+    if len(known) == 0 or nodes is known:
+        return nodes, np.arange(len(nodes))
+    if nodes.dtype != known.dtype:
+        nodes, known = nodes.astype(object), known.astype(object)
+    positions = flat_index(known).get_indexer(flat_index(nodes))
+    new = positions < 0
+    positions[new] = len(known) + np.arange(np.count_nonzero(new))
+    return np.concatenate([known, nodes[new]]), positions
+
+
 def node_table(
     nodes: np.ndarray, labels: np.ndarray, membership: Any = None
 ) -> pd.DataFrame:
     """Return a row for each node; ``membership`` has a column for each label."""
-    if sides_of(nodes):
-        index = pd.MultiIndex.from_tuples(nodes.tolist(), names=["side", "node"])
-    else:
-        # Left to pandas, tuples would become levels, and 1 beside 2.5 would be 1.0.
-        index = pd.Index(nodes, nodes.dtype, True, "node", tupleize_cols=False)
-    table = pd.DataFrame({"community": labels}, index, copy=True)
+    table = pd.DataFrame({"community": labels}, node_index(nodes), copy=True)
     if membership is not None:
         table["probability"] = membership[np.arange(len(labels)), labels]
     return table
