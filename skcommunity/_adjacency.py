@@ -10,8 +10,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
-from skcommunity._adapters import as_graph, is_matrix
+from skcommunity._adapters import as_graph, is_matrix, is_table
 from skcommunity._adapters.links import as_links
+from skcommunity._adapters.tables.table import as_table
 from skcommunity._base import tag_graph_input
 from skcommunity._runtime.parameters import check_parameters, one_of, optional
 
@@ -180,10 +181,11 @@ class Adjacency(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  #
 
     def _holds_links(self, X: Any) -> bool:
         """Tell links to the fitted nodes from a graph of its own."""
-        if not isinstance(X, pd.DataFrame):
+        if not is_table(X):
             return is_matrix(X)
-        columns, nodes = set(X.columns), set(self.nodes_.tolist())
-        if columns == set(X.index):
+        table = as_table(X)
+        columns, nodes = set(table.labels), set(self.nodes_.tolist())
+        if table.is_square and columns == set(table.whole().index):
             return columns == nodes
         # A table of edges has a few columns, whatever the number of nodes.
         return 2 * len(columns & nodes) > len(nodes) or len(columns) == len(nodes) > 3

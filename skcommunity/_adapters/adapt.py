@@ -16,6 +16,9 @@ from skcommunity._graph.build import check_not_negative
 from skcommunity._graph.graph import Graph
 from skcommunity._runtime import SERIAL, Threads
 
+# Their objects need not wait for narwhals to load.
+_NO_TABLES = ("builtins", "igraph", "networkx", "numpy", "scipy", "skcommunity")
+
 
 def as_graph(
     graph: Any,
@@ -41,10 +44,15 @@ def as_graph(
         return from_networkx(graph, weight, signed)
     if is_igraph(graph):
         return from_igraph(graph, weight, signed)
-    if _is_instance(graph, "pandas", "DataFrame"):
-        from skcommunity._adapters.from_pandas import from_pandas
+    if is_anndata(graph):
+        from skcommunity._adapters.from_anndata import from_anndata
 
-        return from_pandas(graph, weight, signed)
+        return from_anndata(graph, weight, threads, signed)
+    if is_table(graph):
+        from skcommunity._adapters.from_pandas import from_table
+        from skcommunity._adapters.tables.table import as_table
+
+        return from_table(as_table(graph), weight, signed)
     if is_dask_frame(graph):
         raise TypeError(
             "Only the fit of Louvain, PACE and GALE takes a Dask DataFrame. Call its "
@@ -68,8 +76,29 @@ def is_dask_frame(graph: Any) -> bool:
     return _is_instance(graph, "dask.dataframe", "DataFrame")
 
 
+def is_anndata(graph: Any) -> bool:
+    """Return whether ``graph`` is an AnnData, or has its graphs as a MuData does."""
+    return hasattr(type(graph), "obsp") and hasattr(type(graph), "obs_names")
+
+
+def is_table(value: Any) -> bool:
+    """Return whether ``value`` is a table of any library but Dask, eager or lazy."""
+    if _is_instance(value, "pandas", "DataFrame"):
+        return True
+    if type(value).__module__.partition(".")[0] in _NO_TABLES or is_dask_frame(value):
+        return False
+    import narwhals.stable.v2 as nw
+
+    wrapped = nw.from_native(value, pass_through=True, allow_series=True)
+    if isinstance(wrapped, nw.DataFrame | nw.LazyFrame):
+        return True
+    return hasattr(value, "__arrow_c_stream__") and hasattr(value, "schema")
+
+
 def is_matrix(graph: Any) -> bool:
-    """Return whether ``graph`` is sparse, or something numpy reads as an array."""
+    """Return whether ``graph`` is sparse, or an array to numpy and yet no table."""
+    if is_table(graph) or is_dask_frame(graph):
+        return False
     if isinstance(graph, list | tuple) or hasattr(graph, "__array__"):
         return True
     return any(_is_instance(graph, "scipy.sparse", c) for c in ("sparray", "spmatrix"))

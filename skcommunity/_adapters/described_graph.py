@@ -1,4 +1,4 @@
-"""The graph that users get back from ``read_graph`` and ``from_biadjacency``."""
+"""The graph that users get back from ``read_graph``, ``from_edges`` and the like."""
 
 from __future__ import annotations
 

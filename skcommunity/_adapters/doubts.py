@@ -51,3 +51,8 @@ def describe_gaps(n_gaps: int, remedy: str) -> str:
         f"some edges ({n_gaps:,}) have no weight, and so weigh 1. To choose for "
         f"yourself, fill the gaps{remedy}; a weight of 0 drops the edge."
     )
+
+
+def describe_endless(n_rows: int) -> str:
+    """Return the note of rows with neither end, such as those that describe nodes."""
+    return f"rows without a source and a target ({n_rows:,}) were passed over"

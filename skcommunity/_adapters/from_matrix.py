@@ -14,6 +14,7 @@ from skcommunity._runtime import SERIAL, Threads
 _AxisNames = tuple[np.ndarray | None, np.ndarray | None]
 
 _CELLS_PER_BLOCK = 1 << 18
+_IF_EDGES = "If each row is an edge, use from_edges(table)."
 
 
 def from_matrix(
@@ -39,13 +40,12 @@ def from_matrix(
     return graph.transposed() if matrix.format == "csc" and graph.directed else graph
 
 
-def not_square(shape: tuple[int, ...]) -> ValueError:
+def not_square(shape: tuple[int, ...], if_edges: str = _IF_EDGES) -> ValueError:
     """Return the error for rows of numbers that are no adjacency matrix."""
     return ValueError(
-        f"An adjacency matrix must be square; got the shape {shape}. Pass a list of "
-        "edges as a DataFrame with the columns 'source' and 'target', rows of features "
-        "through a KNeighborsTransformer, and links between two kinds of nodes "
-        "through from_biadjacency."
+        f"An adjacency matrix must be square; got the shape {shape}. Pass rows of "
+        "features through a KNeighborsTransformer, and a matrix of links between two "
+        f"kinds of nodes through from_biadjacency. {if_edges}"
     )
 
 

@@ -1,38 +1,37 @@
-"""The adapter for DataFrames: a labelled matrix, or a table of edges."""
+"""The adapter for tables of any library: a labelled matrix, or a table of edges."""
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skcommunity._adapters.doubts import warn, warn_of_absent_weight
+from skcommunity._adapters.edge_list import link
 from skcommunity._adapters.from_matrix import from_matrix, not_square
 from skcommunity._adapters.tables.columns import Columns
+from skcommunity._adapters.tables.ends import likely_ends
 from skcommunity._adapters.tables.frames import (
-    column_at,
     find_label,
     frame_columns,
-    head_of,
     matrix_values,
     names_of,
-    number_nodes,
     square_frame,
-    weights_in,
 )
 from skcommunity._adapters.tables.head import HEAD_ROWS, Head, is_number
-from skcommunity._adapters.tables.ids import MAX_COMPARED_IDS, report_ids
+from skcommunity._adapters.tables.ids import MAX_COMPARED_IDS
 from skcommunity._adapters.tables.names import usual_ends
-from skcommunity._adapters.tables.request import FOR_FRAMES, Request
-from skcommunity._adapters.tables.shape import find_shape
-from skcommunity._graph.build import from_edges
+from skcommunity._adapters.tables.request import FOR_DASK, Request, advice_for_tables
+from skcommunity._adapters.tables.shape import Shape, find_shape
+from skcommunity._adapters.tables.table import Table
 from skcommunity._graph.graph import Graph
 
 
-def from_pandas(frame: pd.DataFrame, weight: Hashable, signed: bool = False) -> Graph:
-    """Convert an adjacency matrix or a table of edges, whichever the frame is."""
-    if is_adjacency(frame):
+def from_table(table: Table, weight: Hashable, signed: bool = False) -> Graph:
+    """Convert an adjacency matrix or a table of edges, whichever the table is."""
+    if table.is_square and is_adjacency(frame := table.whole()):
         if not frame.index.is_unique:
             raise ValueError("The adjacency DataFrame names a node more than once.")
         _warn_of_possible_edges(frame)
@@ -40,30 +39,21 @@ def from_pandas(frame: pd.DataFrame, weight: Hashable, signed: bool = False) -> 
             frame = frame.reindex(columns=frame.index)
         return _from_square(frame, weight, signed)
 
-    head = head_of(frame, len(frame))
-    request = _request_for(frame, weight)
-    if (shape := find_shape(head, request)).kind == "matrix":
+    head, request = table.head, _request_for(table, weight)
+    shape = find_shape(head, request)
+    # A table without an index has no other way to say that its rows are its columns.
+    if shape == Shape("grid") and table.is_square and not table.has_index:
+        shape = Shape("matrix")
+    if shape.kind == "matrix":
         with reporting(request):
-            frame = square_frame(frame, head, shape)
+            frame = square_frame(table.whole(), head, shape)
         return _from_square(frame, weight, signed)
 
     with reporting(request):
-        columns = _edge_columns(frame, head, weight, request)
-        ends = column_at(frame, columns.source), column_at(frame, columns.target)
-        sources, targets, names = number_nodes(*ends)
-        weights = None
-        if columns.weight is not None:
-            weights = weights_in(column_at(frame, columns.weight), request)
-        _report_ids(head, (ends[0].name, ends[1].name), names, request)
-    return from_edges(
-        len(names),
-        sources,
-        targets,
-        weights,
-        directed=False,
-        names=names,
-        signed=signed,
-    )
+        columns = _edge_columns(table, weight, request)
+        edges, _ = table.edges(columns, request, request.doubts)
+        report_lost_row(head, edges.sides, edges.names, request)
+    return link(edges, False, signed=signed)
 
 
 def is_adjacency(frame: pd.DataFrame) -> bool:
@@ -80,16 +70,16 @@ def choose_edge_columns(first_rows: pd.DataFrame, weight: Hashable) -> Columns:
 
     The positions are those of ``column_at``. Doubts are warned of here.
     """
-    n_rows = len(first_rows) if len(first_rows) < HEAD_ROWS else None
-    head, request = head_of(first_rows, n_rows), _request_for(first_rows, weight)
+    table = Table(first_rows, whole=len(first_rows) < HEAD_ROWS)
+    request = replace(_request_for(table, weight), advice=FOR_DASK)
     with reporting(request):
-        if find_shape(head, request).kind == "matrix":
+        if find_shape(table.head, request).kind == "matrix":
             raise ValueError(
                 "this is an adjacency matrix, which must be in memory: call compute()."
             )
-        columns = _edge_columns(first_rows, head, weight, request)
-        ends = [column_at(first_rows, position) for position in columns[:2]]
-        _report_ids(head, (ends[0].name, ends[1].name), number_nodes(*ends)[2], request)
+        columns = _edge_columns(table, weight, request)
+        edges, _ = table.edges(columns._replace(weight=None), request, [])
+        report_lost_row(table.head, edges.sides, edges.names, request)
     return columns
 
 
@@ -109,27 +99,32 @@ def _capitalized(message: str) -> str:
     return message[:1].upper() + message[1:]
 
 
-def _request_for(frame: pd.DataFrame, weight: Hashable) -> Request:
+def _request_for(table: Table, weight: Hashable) -> Request:
     """Translate an estimator's ``weight``, whose default lets the rules choose."""
     if weight == "weight":
-        return Request(advice=FOR_FRAMES)
-    position = None if weight is None else find_label(frame.columns, weight)
-    return Request(weight=position, advice=FOR_FRAMES)
+        return Request(advice=advice_for_tables())
+    position = None if weight is None else find_label(table.labels, weight)
+    advice = advice_for_tables(weight=None if position is None else weight)
+    return Request(weight=position, advice=advice)
 
 
-def _edge_columns(
-    frame: pd.DataFrame, head: Head, weight: Hashable, request: Request
-) -> Columns:
+def _edge_columns(table: Table, weight: Hashable, request: Request) -> Columns:
+    frame, head = table.first_rows, table.head
     if not frame.columns.is_unique:
         raise ValueError(f"A table of edges repeats a column name: {[*frame.columns]}.")
     if (shape := find_shape(head, request)).kind == "grid":
         size = head.n_rows or len(frame), len(head.columns) - shape.labelled
+        first, second = likely_ends(head.columns)
+        if_edges = (
+            f"If each row is an edge between {first} and {second}, "
+            f"{request.advice.ends.format(first, second)}."
+        )
         if size[0] != size[1]:
-            raise not_square(size)
+            raise not_square(size, if_edges)
         raise ValueError(
             "The DataFrame is square, but its index differs from its columns. Make "
-            "them equal for an adjacency matrix, use from_biadjacency for two kinds of "
-            "nodes, or name the columns of a table of edges 'source' and 'target'."
+            "them equal for an adjacency matrix, or use from_biadjacency for two "
+            f"kinds of nodes. {if_edges}"
         )
     columns = frame_columns(frame, head, request)
     if weight is not None and request.weight is None:
@@ -152,15 +147,14 @@ def _warn_of_possible_edges(frame: pd.DataFrame) -> None:
         warn(
             "The DataFrame was taken as an adjacency matrix; if it is one, pass its "
             "to_numpy(). If its first two columns are the ends of edges, "
-            f"{FOR_FRAMES.ends.format(0, 1)}."
+            f"{advice_for_tables().ends.format(0, 1)}."
         )
 
 
-def _report_ids(
+def report_lost_row(
     head: Head, labels: tuple[Any, Any], names: np.ndarray, request: Request
 ) -> None:
-    """Report signs that ``read_csv`` split a node in two, or lost the first edge."""
-    report_ids(names, request)
+    """Report signs that ``read_csv`` took the first edge for the header."""
     if usual_ends(head.names) or not all(isinstance(label, str) for label in labels):
         return
     if any(column.in_index for column in head.columns):
@@ -173,5 +167,5 @@ def _report_ids(
         request.doubts.append(
             f"the column names {labels[0]!r} and {labels[1]!r} look like nodes. If "
             "they are the first edge, read the table with header=None; otherwise "
-            f"{FOR_FRAMES.ends.format(*map(repr, labels))}."
+            f"{request.advice.ends.format(*map(repr, labels))}."
         )

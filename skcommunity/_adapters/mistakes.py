@@ -11,7 +11,7 @@ from skcommunity._adapters.doubts import warn
 
 _FROM_EDGES = (
     "Make a graph of pairs with networkx.Graph(edges), or of weighted triples with "
-    "pandas.DataFrame(edges, columns=['source', 'target', 'weight'])."
+    "from_edges(edges)."
 )
 
 
@@ -20,26 +20,21 @@ def not_a_graph(value: Any) -> TypeError:
     library = type(value).__module__.partition(".")[0]
     if library in ("networkx", "igraph"):
         advice = "Pass the graph itself: G, not G.edges or another part of it."
-    elif hasattr(value, "obsp"):
-        advice = "Pass one of its graphs, such as obsp['connectivities']."
     elif isinstance(value, Mapping):
         advice = "Make a graph of each node's neighbours with networkx.Graph(mapping)."
-    elif isinstance(value, Iterable) and not _is_file(value):
+    elif isinstance(value, Iterable) and not is_file(value):
         advice = _FROM_EDGES
     else:
         advice = "To load a file, use read_graph."
     return TypeError(
-        "Expected a networkx or igraph graph, an adjacency matrix or a DataFrame "
+        "Expected a networkx or igraph graph, an adjacency matrix or a table "
         f"of edges; got {type(value).__name__}. {advice}"
     )
 
 
 def check_not_edges(rows: Any) -> None:
     """Refuse edges that numpy would take for the rows of a matrix."""
-    if hasattr(rows, "to_pandas") and hasattr(rows, "schema"):
-        if len(rows) != len(rows.schema):
-            raise ValueError("This table is no square matrix. Pass its to_pandas().")
-    elif getattr(getattr(rows, "index", None), "nlevels", 1) == 2:
+    if getattr(getattr(rows, "index", None), "nlevels", 1) == 2:
         raise ValueError(
             "A Series is no graph. If it holds a weight for each pair of nodes, pass "
             "its to_frame('weight')."
@@ -62,7 +57,8 @@ def check_not_edges(rows: Any) -> None:
             )
 
 
-def _is_file(value: Any) -> bool:
+def is_file(value: Any) -> bool:
+    """Return whether a value is a path or an open file."""
     return isinstance(value, str | bytes | os.PathLike) or hasattr(value, "read")
 
 

@@ -58,6 +58,8 @@ def separate_ends(
     return names[rows], names[columns], sources, targets + len(rows)
 
 
-def side_attribute(n_rows: int, n_nodes: int) -> dict[str, list[int]]:
-    """Return the node attribute by which networkx tells the sides apart."""
+def side_attribute(n_rows: int | None, n_nodes: int) -> dict[str, list[int]]:
+    """Return the node attribute by which networkx tells any sides apart."""
+    if n_rows is None:
+        return {}
     return {"bipartite": [0] * n_rows + [1] * (n_nodes - n_rows)}

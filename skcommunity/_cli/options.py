@@ -18,6 +18,7 @@ READ_OPTIONS = (
     "format",
     "directed",
     "bipartite",
+    "sort_nodes",
     "source",
     "target",
     "weight",
@@ -181,6 +182,11 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="the two ends are different kinds of node, such as users and films; "
         "the output gains a side column",
+    )
+    add(
+        "--sort-nodes",
+        action="store_true",
+        help="sort the nodes by name, so that the order of the rows has no effect",
     )
     either = group.add_mutually_exclusive_group().add_argument
     either("--directed", action="store_true", help="read edges as arcs")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from skcommunity._adapters.described_graph import DescribedGraph
+from skcommunity._adapters.edge_list import EdgeList, link_once, sort_by_name
 from skcommunity._adapters.sides import name_sides, separate_ends, side_attribute
-from skcommunity._graph import Graph, from_edges
 from skcommunity._io.names import as_names
 from skcommunity._io.reading import Listing, Reading
 
@@ -18,13 +18,21 @@ def build_graph(listing: Listing, format: str, reading: Reading) -> FileGraph:
     directed = listing.directed if reading.directed is None else reading.directed
     if reading.bipartite:
         listing, directed = _with_two_sides(listing, format), True
-    return FileGraph._of(
-        _link(listing, directed, reading),
-        listing.format or format,
-        listing.weight,
-        reading.notes,
+    edges, attributes = (
+        EdgeList(*listing[:4], n_rows=listing.n_rows),
         listing.node_attributes,
     )
+    if reading.sort_nodes:
+        edges, order, _ = sort_by_name(edges)
+        attributes = {
+            name: [values[u] for u in order.tolist()]
+            for name, values in attributes.items()
+        }
+    # The entries of a matrix stand both ways as a matter of course.
+    notes = [] if listing.directed is None else reading.notes
+    graph = link_once(edges, directed, notes, reading.threads, reading.signed)
+    format = listing.format or format
+    return FileGraph._of(graph, format, listing.weight, reading.notes, attributes)
 
 
 def _with_two_sides(listing: Listing, format: str) -> Listing:
@@ -39,34 +47,9 @@ def _with_two_sides(listing: Listing, format: str) -> Listing:
     names = name_sides(rows, columns, listing.sides)
     attributes = {**listing.node_attributes, **side_attribute(len(rows), len(names))}
     return listing._replace(
-        names=names, sources=sources, targets=targets, node_attributes=attributes
+        names=names,
+        sources=sources,
+        targets=targets,
+        node_attributes=attributes,
+        n_rows=len(rows),
     )
-
-
-def _link(listing: Listing, directed: bool | None, reading: Reading) -> Graph:
-    names, sources, targets, weights = listing[:4]
-
-    def link(directed: bool | None) -> Graph:
-        return from_edges(
-            len(names),
-            sources,
-            targets,
-            weights,
-            directed=directed,
-            names=names,
-            threads=reading.threads,
-            signed=reading.signed,
-        )
-
-    # Only a list whose two columns add up alike can hold each edge both ways.
-    if directed is False and sources.sum(dtype=np.int64) == targets.sum(dtype=np.int64):
-        graph = link(None)
-        if not graph.directed:
-            if listing.directed is not None and (sources != targets).any():
-                reading.notes.append("each edge is listed both ways, and counts once")
-            return graph
-    graph = link(directed)
-    n_listed = len(sources) if weights is None else np.count_nonzero(weights)
-    if listing.directed is not None and (n_repeats := n_listed - graph.n_edges):
-        reading.notes.append(f"repeats of an edge ({n_repeats:,}) add to its weight")
-    return graph

@@ -17,7 +17,7 @@ from skcommunity._io.detect import (
 )
 from skcommunity._io.file_graph import FileGraph, build_graph
 from skcommunity._io.reading import Listing, Reading
-from skcommunity._io.tables.parts import parts_in
+from skcommunity._io.tables.parts import Parts, find_parts
 from skcommunity._io.text import Text, as_utf8
 from skcommunity._io.unpack import unpack
 from skcommunity._runtime import Threads
@@ -41,6 +41,7 @@ _RULES = {
     "directed": optional(BOOLEAN),
     "bipartite": BOOLEAN,
     "signed": BOOLEAN,
+    "sort_nodes": BOOLEAN,
     "source": _COLUMN,
     "target": _COLUMN,
     "weight": _COLUMN,
@@ -85,6 +86,7 @@ def read_graph(
     encoding: str | None = None,
     bipartite: bool = False,
     signed: bool = False,
+    sort_nodes: bool = False,
 ) -> FileGraph:
     r"""Read a graph from a file, working out its format and layout.
 
@@ -96,9 +98,9 @@ def read_graph(
     ----------
     path : str, path or open file
         A table of edges or an adjacency matrix (CSV, TSV, whitespace, .xlsx, or
-        Parquet, also as a folder of parts), an adjacency list, or a SIF, Matrix
-        Market, METIS, DIMACS, GML, GraphML, GEXF, Pajek or node-link JSON file;
-        plain, gzip, bzip2 or xz.
+        Parquet, also as a folder or a glob pattern), an adjacency list, or a SIF,
+        Matrix Market, METIS, DIMACS, GML, GraphML, GEXF, Pajek or node-link JSON
+        file; plain, gzip, bzip2 or xz.
     format : str or None, default=None
         "table", "matrix", "adjlist", "sif", "parquet", "excel", "mtx", "metis",
         "dimacs", "gml", "graphml", "gexf", "pajek" or "json".
@@ -133,6 +135,9 @@ def read_graph(
         nodes. The graph is then two-sided, as from :func:`from_biadjacency`.
     signed : bool, default=False
         Whether weights may be negative, as ``Leiden(signed=True)`` takes them.
+    sort_nodes : bool, default=False
+        Whether to sort the nodes by name, so that the order of the file's rows has
+        no effect on a fit.
 
     Returns
     -------
@@ -171,6 +176,7 @@ def read_graph(
         "directed": directed,
         "bipartite": bipartite,
         "signed": signed,
+        "sort_nodes": sort_nodes,
     }
     others = {"format": format, "encoding": encoding}
     check_parameters("read_graph", options | others, _RULES)
@@ -201,12 +207,12 @@ def read_graph(
     return graph
 
 
-def _load(path: Any) -> tuple[str, Text | str | Path]:
+def _load(path: Any) -> tuple[str, Text | str | Parts]:
     if hasattr(path, "read"):
         return str(getattr(path, "name", "<stream>")), path.read()
     place = Path(os.fsdecode(os.path.expanduser(path)))
-    if place.is_dir() and parts_in(place)[0]:
-        return os.fsdecode(path), place
+    if parts := find_parts(place):
+        return os.fsdecode(path), parts
     with open(os.path.expanduser(path), "rb") as file:
         # numpy asks for huge pages, which fill three times as fast as bytes do.
         room = np.empty(os.fstat(file.fileno()).st_size, np.uint8).data
@@ -215,8 +221,8 @@ def _load(path: Any) -> tuple[str, Text | str | Path]:
     return os.fsdecode(path), b"".join([content, rest]) if rest else content
 
 
-def _count_threads(data: Text | Path) -> int:
-    if not isinstance(data, Path) and len(data) < _MIN_SHARED_BYTES:
+def _count_threads(data: Text | Parts) -> int:
+    if not isinstance(data, Parts) and len(data) < _MIN_SHARED_BYTES:
         return 1
     from joblib import cpu_count  # It takes longer to load than a small file to read.
 
@@ -224,14 +230,14 @@ def _count_threads(data: Text | Path) -> int:
 
 
 def _recognise(
-    data: Text | Path,
+    data: Text | Parts,
     name: str,
     format: str | None,
     encoding: str | None,
     reading: Reading,
-) -> tuple[str, Text | Path]:
+) -> tuple[str, Text | Parts]:
     """Return the format, and the content as its reader takes it."""
-    if isinstance(data, Path):
+    if isinstance(data, Parts):
         found: str | None = "parquet"
     else:
         data = unpack(data)

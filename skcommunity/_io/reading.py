@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skcommunity._adapters.doubts import shown
+from skcommunity._adapters.tables.ends import likely_ends
 from skcommunity._adapters.tables.head import Head
 from skcommunity._adapters.tables.request import FOR_FILES, Advice, Request
 from skcommunity._runtime import SERIAL, Threads
@@ -22,6 +23,7 @@ class Reading(Request):
     """The options of one ``read_graph`` call, and what its reader has to report."""
 
     signed: bool = False
+    sort_nodes: bool = False
     node_name: str | None = None
     delimiter: str | None = None
     header: bool | None = None
@@ -89,7 +91,7 @@ def describe_oblong(n_rows: int, n_columns: int) -> str:
 
 def describe_grid(head: Head, advice: Advice) -> str:
     """Return the refusal of rows of numbers that are neither edges nor a matrix."""
-    first, second = (head.data + head.columns)[:2]
+    first, second = likely_ends(head.columns)
     return (
         "it is unclear which of the columns are the ends of the edges: they look like "
         "features, or like a matrix whose rows and columns differ. If these are two "

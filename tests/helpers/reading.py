@@ -4,11 +4,34 @@ import io
 import warnings
 from types import SimpleNamespace
 
+import duckdb
 import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
 
 from skcommunity import read_graph
 from skcommunity._adapters import as_graph
 from skcommunity._adapters.from_networkx import to_networkx
+
+
+def to_arrow(frame, text=None):
+    """Return a frame as an Arrow table, with any text in the given type."""
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    for i, field in enumerate(table.schema):
+        if text is not None and field.type in (pa.string(), pa.large_string()):
+            table = table.set_column(i, field.name, table[i].cast(text))
+    return table
+
+
+LIBRARIES = {
+    "pandas": lambda frame: frame,
+    "polars": lambda frame: pl.from_arrow(to_arrow(frame)),
+    "lazy polars": lambda frame: pl.from_arrow(to_arrow(frame)).lazy(),
+    "pyarrow": to_arrow,
+    "duckdb": lambda frame: duckdb.from_arrow(to_arrow(frame)),
+}
+in_every_library = pytest.mark.parametrize("convert", LIBRARIES.values(), ids=LIBRARIES)
 
 
 def read(content, name="graph.txt", **options):

@@ -1,5 +1,6 @@
 """Advice is taken from the message itself, and followed to the letter."""
 
+import io
 import json
 import pickle
 import re
@@ -13,9 +14,17 @@ import scipy.io
 import scipy.sparse
 from sklearn.neighbors import KNeighborsTransformer
 
-from skcommunity import Leiden, from_biadjacency, read_graph
+from skcommunity import Leiden, from_biadjacency, from_edges, read_graph
 from skcommunity._adapters import as_graph
-from tests.helpers.reading import edges_of, links_in, outcome, read, saved, triangles
+from tests.helpers.reading import (
+    edges_of,
+    in_every_library,
+    links_in,
+    outcome,
+    read,
+    saved,
+    triangles,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -66,7 +75,7 @@ def options_in(message, cue):
         ("source,target\n# 1 fan,a\n" + BODY, "Pass", PLAIN | {("# 1 fan", "a"): 1}),
         ("source,target\n# 1 fan,a\n" + BODY, "an edge", PLAIN),
         ("# a,b,c\n0,1,0\n1,0,0\n0,0,0\n", "Pass", {("# a", "b"): 1}),
-        (NUMBERS.replace("\n", ",1100000000\n"), "Pass", BY_NUMBER),
+        (NUMBERS.replace("\n", ",1100000000\n"), "it, or", BY_NUMBER),
         ("6\n" + NUMBERS, "a title", BY_NUMBER),
         ("6,7\n" + NUMBERS, "If it counts", BY_NUMBER),
         ("0,1\n" + NUMBERS, "Pass", BY_NUMBER),
@@ -122,6 +131,7 @@ GRAPH = nx.from_pandas_edgelist(WEIGHTED, edge_attr=True)
 NAMED = igraph.Graph.from_networkx(GRAPH, "name")
 ARRAY = nx.to_numpy_array(GRAPH)
 LIBRARIES = {
+    "from_edges": from_edges,
     "igraph": igraph,
     "json": json,
     "networkx": nx,
@@ -185,18 +195,90 @@ def test_another_sheet(tmp_path):
 @pytest.mark.parametrize(
     ("frame", "expected"),
     [
-        (YEAR_FIRST, PLAIN),
-        (PAIRS.assign(cc=list("bcdefab")), PLAIN),
-        (pd.DataFrame([[1, 2], [2, 3]]), links_in(NUMBERED[:2])),
         (WEIGHTED.assign(weight=[None, *range(2, 8)]), HEAVY),
         (WEIGHTED.set_index(["source", "target"])["weight"], HEAVY),
     ],
 )
 def test_methods_for_frames(frame, expected):
-    call = re.search(r"(?:rename|fillna|to_frame)\(.*?\)", said_of(lambda: frame))[0]
-    found, said = outcome(lambda: eval(f"frame.{call}", {"frame": frame}))
+    call = re.search(r"(?:fillna|to_frame)\(.*?\)", said_of(lambda: frame))[0]
+    assert outcome(lambda: eval(f"frame.{call}", {"frame": frame})) == (expected, [])
+
+
+TRADE = PAIRS.set_axis(["customer_id", "merchant_id"], axis=1)
+SALES = pd.concat(
+    [pd.DataFrame({"txn_id": range(1, 8), "ts": range(10**9, 10**9 + 7)}), TRADE],
+    axis=1,
+)
+SEEN = pd.DataFrame({"u": [1, 1, 2, 2], "film": [1, 2, 2, 3], "how": list("xyzx")})
+ARCS = dict.fromkeys(zip(PAIRS.who, PAIRS.whom, strict=True), 1)
+
+
+def follow(message, table, cue=""):
+    """Return a function that makes the first call to from_edges after ``cue``."""
+    call = re.search(rf"{cue}.*?(from_edges\(.*?\))", message)[1]
+    return lambda: eval(call, {"from_edges": from_edges, "table": table})
+
+
+@in_every_library
+@pytest.mark.parametrize(
+    ("frame", "cue", "expected"),
+    [
+        (YEAR_FIRST, "", PLAIN),
+        (PAIRS.assign(cc=list("bcdefab")), "", PLAIN),
+        (SALES.assign(amount=np.arange(7) / 3), "", PLAIN),
+        (
+            SALES.replace(dict(zip("abcdef", "123456", strict=True)))
+            .astype(int)
+            .assign(amount=9),
+            "",
+            BY_NUMBER,
+        ),
+        (PAIRS.assign(Type="Directed"), "calls edges directed", ARCS),
+        (
+            SEEN,
+            "two kinds",
+            {(f"('u', {u})", f"('film', {v})"): 1 for u, v, _ in SEEN.to_numpy()},
+        ),
+    ],
+)
+def test_calls_for_tables(frame, cue, expected, convert):
+    table = convert(frame)
+    found, said = outcome(follow(said_of(lambda: table), table, cue))
     assert found == expected
-    assert all("'year' holds numbers" in message for message in said)
+    assert all("holds numbers" in message for message in said)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame([[1, 2], [2, 3]]),
+        pd.read_csv(io.StringIO("2,3\n1,2\n2,3\n")),
+        np.array([[1, 2], [2, 3], [1, 2]]),
+    ],
+)
+def test_calls_for_tables_without_names(table):
+    found, said = outcome(follow(said_of(lambda: table), table))
+    assert (set(found), said) == ({("1", "2"), ("2", "3")}, [])
+
+
+def test_a_call_keeps_the_weights_that_were_asked_for():
+    table = WEIGHTED.set_axis(["who", "whom", "{n}"], axis=1).assign(cc=list("bcdefab"))
+    said = said_of(lambda: as_graph(table, "{n}"))
+    assert outcome(follow(said, table)) == (HEAVY, [])
+
+
+@in_every_library
+def test_calls_for_two_kinds_of_nodes(convert):
+    table = convert(TRADE.assign(items=2, price=3))
+    said = said_of(lambda: from_biadjacency(table))
+    graph = follow(said, table, "holds numbers")()
+    assert (graph.n_nodes, set(graph.weights)) == (10, {2})
+
+
+def test_options_for_from_edges():
+    for table, expected in (COUNTED, HEAVY), (YEAR_FIRST.astype(str), PLAIN):
+        options = options_in(said_of(lambda: from_edges(table)), "pass")  # noqa: B023
+        assert outcome(lambda: from_edges(table, **options))[0] == expected  # noqa: B023
 
 
 def test_a_weight_for_frames():
@@ -224,12 +306,12 @@ def test_a_part_of_a_graph(part):
         (set(GRAPH.edges), "networkx", PLAIN),
         (list(GRAPH.edges(data=True)), "networkx", HEAVY),
         (nx.to_dict_of_dicts(GRAPH), "networkx", HEAVY),
-        (list(GRAPH.edges(data="weight")), "pandas", HEAVY),
-        ([(1, 2, 1), (2, 3, 1), (1, 3, 1)], "pandas", links_in(NUMBERED[:3])),
+        (list(GRAPH.edges(data="weight")), "from_edges", HEAVY),
+        ([(1, 2, 1), (2, 3, 1), (1, 3, 1)], "from_edges", links_in(NUMBERED[:3])),
     ],
 )
 def test_plain_collections_of_edges(edges, library, expected):
-    call = re.search(rf"{library}\.\w+\(.*?\)", said_of(lambda: edges))[0]
+    call = re.search(rf"{library}[.\w]*\(.*?\)", said_of(lambda: edges))[0]
     assert (
         edges_of(eval(call, LIBRARIES | {"edges": edges, "mapping": edges})) == expected
     )

@@ -1,6 +1,7 @@
 """Decide which columns of a table hold the ends of the edges and their weights."""
 
 import re
+from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple
 
@@ -49,6 +50,9 @@ def choose_columns(head: Head, request: Request) -> Columns:
         for wanted in (request.source, request.target, request.weight)
     )
     automatic = request.weight == "auto"
+    if request.spoken_for:
+        rest = [c for c in head.columns if c.position not in request.spoken_for]
+        head = replace(head, columns=rest)
     # A column of weights is no end, even when the weights are not wanted.
     usual = _named_weight([c for c in head.columns if c not in (source, target)], head)
     if automatic:
@@ -72,9 +76,10 @@ def choose_columns(head: Head, request: Request) -> Columns:
         weight = _placed_weight(head, ends, unused, guessed, request)
         if weight is None:
             _report_unused(unused, request)
-        elif guessed:
-            _report_other_weights(weight, unused, request)
+        else:
             _report_clock(weight, request)
+            if guessed:
+                _report_other_weights(weight, unused, request)
     if guessed:
         report_guess(head, ends, weight or usual, request)
     if automatic and weight is None:
@@ -123,12 +128,14 @@ def _placed_weight(
 ) -> Column | None:
     """Return the column that its place makes the weights: the one after the ends."""
     last = max(end.position for end in ends)
-    numeric = [column for column in numeric if not (column.unix_times or column.dates)]
+    numeric = [column for column in numeric if not column.dates]
     if head.unnamed:
         by_place = guessed or last == head.data[1].position
     else:
+        numeric = [column for column in numeric if not column.clock]
         by_place = request.bipartite and len(numeric) == 1
-    return next((c for c in numeric if by_place and c.position == last + 1), None)
+    following = next((c for c in head.columns if c.position > last), None)
+    return following if by_place and following in numeric else None
 
 
 def _check_unique(head: Head, chosen: list[Column]) -> None:
@@ -168,7 +175,7 @@ def _unlikeliness(column: Column) -> tuple[bool, ...]:
     name = plain(column.name)
     return (
         not column.numbers.any(),
-        column.unix_times or column.dates or name.endswith("id"),
+        column.clock or column.dates or name.endswith("id"),
         not _STRENGTH.search(name),
         not column.numbers.all(),
         not name.startswith(("combined", "total")),
@@ -178,7 +185,7 @@ def _unlikeliness(column: Column) -> tuple[bool, ...]:
 def _report_other_weights(
     weight: Column, numeric: list[Column], request: Request
 ) -> None:
-    rest = [c for c in numeric if c is not weight and not (c.unix_times or c.dates)]
+    rest = [c for c in numeric if c is not weight and not (c.clock or c.dates)]
     if rest:
         request.doubts.append(
             f"the column {weight} was taken as the weights, and not "
@@ -189,10 +196,12 @@ def _report_other_weights(
 def _report_clock(weight: Column, request: Request) -> None:
     numbers = weight.numbers
     rising = len(weight.values) >= MANY_ROWS and (numbers[1:] >= numbers[:-1]).all()
-    if rising and not weight.fractional and numbers[-1] > 10 * len(numbers):
+    if weight.clock or (
+        rising and not weight.fractional and numbers[-1] > 10 * len(numbers)
+    ):
         request.doubts.append(
-            f"the column {weight} was taken as the weights, though it only rises, as "
-            f"times do: {request.advice.weight.format(weight)}."
+            f"the column {weight} was taken as the weights, though its numbers may be "
+            f"times: {request.advice.weight.format(weight)}."
         )
 
 

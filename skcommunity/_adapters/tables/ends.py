@@ -4,7 +4,13 @@ import re
 from itertools import combinations
 
 from skcommunity._adapters.tables.head import MANY_ROWS, Column, Head
-from skcommunity._adapters.tables.names import are_counterparts, is_blank, plain
+from skcommunity._adapters.tables.names import (
+    are_counterparts,
+    is_blank,
+    names_property,
+    plain,
+    refers_to_row,
+)
 from skcommunity._adapters.tables.request import Request
 
 Pair = tuple[Column, Column]
@@ -36,13 +42,28 @@ def guess_ends(head: Head, free: list[Column], request: Request) -> Pair:
     rivals = _rivals((first, second), others)
     for end, partner in (first, second), (second, first):
         if fault := _fault(end, partner, others, rivals, head):
-            usable = [c for c in free if c is not end and not c.fractional]
-            instead = rivals or (usable if len(usable) > 1 else free)[:2]
+            instead = rivals or likely_ends(free, ruled_out=end)
             raise ValueError(
                 "it is unclear which of the columns are the ends of the edges, since "
                 f"{end} {fault}. If they are {instead[0]} and {instead[1]}, "
                 f"{request.advice.ends.format(*instead)}."
             )
+    return first, second
+
+
+def likely_ends(columns: list[Column], ruled_out: Column | None = None) -> Pair:
+    """Return the two columns to suggest as the ends, in the table's order."""
+
+    def unlikeliness(column: Column) -> tuple[bool, ...]:
+        return (
+            column is ruled_out or column.fractional,
+            column.dates or column.clock,
+            is_row_id(column),
+            not (plain(column.name).endswith("id") or not column.numeric),
+        )
+
+    best = sorted(columns, key=unlikeliness)[:2]
+    first, second = sorted(best, key=lambda column: column.position)
     return first, second
 
 
@@ -67,7 +88,7 @@ def report_guess(
         message = "If they are {} and {}, ".format(*rivals)
         message += advice.ends.format(*rivals)
     elif ends[0].numeric and ends[0].overlap(ends[1]) and not request.bipartite:
-        message = f"If they hold two kinds of nodes, {advice.two_sides}"
+        message = f"If they hold two kinds of nodes, {advice.two_sides.format(*ends)}"
     else:
         message = "Others can be chosen in the same way"
     request.doubts.append(
@@ -112,7 +133,9 @@ def _labels_rows(first: Column, second: Column, third: Column) -> bool:
         return False
     name = plain(first.name)
     if name in _ROW_ID_NAMES:
-        return True
+        return not refers_to_row(second.name) or are_counterparts(
+            second.name, third.name
+        )
     if first.counts_rows and share_names(second, third):
         return True
     if not first.name or are_counterparts(first.name, second.name):
@@ -187,19 +210,20 @@ def _fault(
         return "holds fractions"
     if not others:
         return None
-    if end.dates and not partner.dates:
-        return "holds times"
     outdone = rivals is not None and end not in rivals
+    if (end.dates and not partner.dates) or (outdone and end.clock > partner.clock):
+        return "holds times"
     if outdone and rivals and end.numeric and not rivals[0].numeric:
         return f"holds numbers, while {rivals[0]} and {rivals[1]} share names"
 
-    n_values, n_rows = len(end.values), len(end.cells)
-    if n_rows < MANY_ROWS or n_values > min(_FEW_VALUES, len(partner.values) / 4):
+    n_values = len(end.values)
+    if names_property(end.name) and n_values <= _FEW_VALUES:
+        return f"has only a few values ({n_values})"
+    if not outdone or n_values > min(_FEW_VALUES, len(partner.values) / 4):
         return None
     # A star has one source, and so may the first rows of a long, sorted table.
-    hubs = n_values == 1 or (head.n_rows != n_rows and end.position < partner.position)
-    weighted = head.unnamed and len(others) == 1 and others[0].numeric
-    if (hubs and (partner.numeric or not outdone)) or (weighted and not outdone):
+    cut_short = head.n_rows != len(end.cells) and end.position < partner.position
+    if (n_values == 1 or cut_short) and partner.numeric:
         return None
     return f"has only a few values ({n_values})"
 

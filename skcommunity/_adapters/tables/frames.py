@@ -36,6 +36,7 @@ def head_of(frame: pd.DataFrame, n_rows: int | None) -> Head:
             "" if g else str(v) for v, g in zip(values.tolist(), gaps, strict=True)
         ]
         name = "" if label is None else str(label)
+        label = f"level_{len(columns)}" if label is None else label  # As reset_index.
         columns.append(Column(len(columns), name, label, cells, position < 0))
     return Head(columns, True, n_rows)
 
@@ -43,9 +44,13 @@ def head_of(frame: pd.DataFrame, n_rows: int | None) -> Head:
 def frame_columns(frame: pd.DataFrame, head: Head, request: Request) -> Columns:
     """Choose positions for :func:`column_at`, which for the index are negative."""
     n_levels = len(head.columns) - frame.shape[1]
-    if isinstance(request.weight, Integral):
-        request = replace(request, weight=int(request.weight) + n_levels)
-    source, target, weight = choose_columns(head, request)
+    wanted = {name: getattr(request, name) for name in Columns._fields}
+    shifted: dict[str, Any] = {
+        name: int(position) + n_levels
+        for name, position in wanted.items()
+        if isinstance(position, Integral)
+    }
+    source, target, weight = choose_columns(head, replace(request, **shifted))
     if request.directed is None and not request.bipartite:
         _report_direction(head, request)
     weight = None if weight is None else weight - n_levels
@@ -64,24 +69,38 @@ def number_nodes(
     sources: pd.Series, targets: pd.Series
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return both ends as numbers in order of first appearance, and their names."""
-    if sources.dtype != targets.dtype:
+    ends, names = factorize_ends(sources, targets)
+    check_ends(ends, sources.index)
+    return ends[:, 0], ends[:, 1], names
+
+
+def factorize_ends(
+    sources: pd.Series, targets: pd.Series
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a pair of numbers for each row, with -1 in a gap, and their names."""
+    columns = [sources.to_numpy(), targets.to_numpy()]
+    signed = all(column.dtype.kind == "i" for column in columns)
+    if columns[0].dtype != columns[1].dtype and not signed:
         # A common numeric type could round long integer ids into one another.
-        sources, targets = sources.astype(object), targets.astype(object)
-    ends = np.column_stack([sources.to_numpy(), targets.to_numpy()]).ravel()
+        columns = [sources.to_numpy(object), targets.to_numpy(object)]
     try:
-        numbers, names = pd.factorize(ends)
+        numbers, names = pd.factorize(np.column_stack(columns).ravel())
     except TypeError as error:
         raise ValueError(
             f"some cells of the ends cannot be nodes ({error}). Give each value of a "
             "list a row of its own, as explode does."
         ) from None
-    if len(numbers) and numbers.min() < 0:
-        row = sources.index[numbers.argmin() // 2]
+    return numbers.reshape(-1, 2), names_of(names)
+
+
+def check_ends(ends: np.ndarray, rows: pd.Index) -> None:
+    """Refuse a gap among the pairs of numbers."""
+    if ends.min(initial=0) < 0:
         raise ValueError(
-            f"the edge in row {row} lacks its source or its target. If a node has a "
-            "name such as NA, read the table with keep_default_na=False."
+            f"the edge in row {rows[ends.min(axis=1).argmin()]} lacks its source or "
+            "its target. If a node has a name such as NA, read the table with "
+            "keep_default_na=False."
         )
-    return numbers[0::2], numbers[1::2], names_of(names)
 
 
 def names_of(labels: Any) -> np.ndarray:

@@ -18,9 +18,9 @@ NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _TRUTH = {"False": 0.0, "True": 1.0, "FALSE": 0.0, "TRUE": 1.0}
-_UNIX_TIME = re.compile(r"(?:[3-9]\d{8}|1\d{9})(?:\d{3}|\.\d+)?")
+_CLOCK = re.compile(r"[1-9]\d{8,}(?:\.\d+)?")
 _DATE = re.compile(r"(?:\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4})(?:[ T]\d.*)?")
-_TIME_NAMES = ("year", "yr", "date", "time", "datetime", "timestamp")
+_TIME_NAMES = ("year", "yr", "date", "time", "datetime", "timestamp", "ts")
 
 
 def is_number(cell: str) -> bool:
@@ -104,9 +104,9 @@ class Column:
         return bool(self.filled) and all(map(_DATE.fullmatch, self.filled))
 
     @property
-    def unix_times(self) -> bool:
-        """Whether its values could all be seconds or milliseconds since 1970."""
-        return bool(self.filled) and all(map(_UNIX_TIME.fullmatch, self.filled))
+    def clock(self) -> bool:
+        """Whether its values all have the nine digits or more of a time since 1970."""
+        return bool(self.filled) and all(map(_CLOCK.fullmatch, self.filled))
 
     def overlap(self, other: "Column") -> float:
         """Return the share of the richer column's values that both columns have."""
@@ -155,8 +155,9 @@ class Head:
     @property
     def unnamed(self) -> bool:
         """Whether the columns have no names, or only the numbers that pandas gives."""
-        names = [column.name for column in self.data]
-        return not self.has_header or names == list(map(str, range(len(names))))
+        n_levels = len(self.columns) - len(self.data)
+        numbered = all(c.name == str(c.position - n_levels) for c in self.data)
+        return numbered or not self.has_header
 
 
 def is_count(cells: Sequence[str]) -> bool:

@@ -23,7 +23,13 @@ _END_NAMES = [
     ("id1", "id2"),
     ("subject", "object"),
     ("head", "tail"),
+    ("vertex1", "vertex2"),  # NodeXL
+    ("startid", "endid"),  # Neo4j; a plain start and end are more often times.
+    ("_start", "_end"),  # Neo4j's APOC
 ]
+# Beside a column called id, these hold the id of another row.
+_REFERENCE_NAMES = ("parent", "manager", "boss", "reportsto", "replyto", "inreplyto")
+_PROPERTY_NAMES = ("sex", "gender", "type", "kind", "status", "layer")
 # What is left of two names that belong together, beside the part that they share.
 _COUNTERPARTS = [
     *_END_NAMES,
@@ -32,6 +38,7 @@ _COUNTERPARTS = [
     ("row", "col"),
     ("row", "column"),
     ("start", "end"),
+    ("parent", "child"),
 ]
 _UNIT_OR_TYPE = re.compile(r"\([^()]*\)|:(?:int|long|float|double)$")
 _BLANK = re.compile(r"|Unnamed: [\d.]+|__index_level_\d+__|__null_dask_index__|\.{3}1")
@@ -68,12 +75,23 @@ def usual_weight(names: Iterable[Name]) -> Name | None:
 def usual_ends(names: Sequence[str]) -> tuple[int, int] | None:
     """Return where a header has names that the ends of edges usually go by."""
     exact = [name.strip().casefold() for name in names]
+    untyped = [plain(_UNIT_OR_TYPE.sub("", name)) for name in names]
     loose = [plain(name).removesuffix("id") for name in names]
     for source, target in _END_NAMES:
-        for cells in exact, loose:
+        for cells in exact, loose, untyped:
             if source in cells and target in cells:
                 return cells.index(source), cells.index(target)
     return None
+
+
+def refers_to_row(name: str) -> bool:
+    """Return whether a name is that of a link to another row, as parent_id is."""
+    return plain(name).removesuffix("id") in _REFERENCE_NAMES
+
+
+def names_property(name: str) -> bool:
+    """Return whether a name is that of a node's or an edge's property."""
+    return plain(name) in _PROPERTY_NAMES
 
 
 def are_counterparts(first: str, second: str, others: Iterable[str] = ()) -> bool:

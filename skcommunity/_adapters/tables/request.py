@@ -1,7 +1,7 @@
 """What is asked of a table, and the words in which its owner can ask otherwise."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Advice(NamedTuple):
@@ -21,20 +21,40 @@ FOR_FILES = Advice(
     two_sides="pass bipartite=True",
     directed="pass directed=True or directed=False",
 )
-FOR_FRAMES = FOR_FILES._replace(
+FOR_FROM_EDGES = FOR_FILES._replace(neighbours="melt them into two columns")
+# from_edges would bring all the rows to one machine.
+FOR_DASK = FOR_FROM_EDGES._replace(
     ends="name them, as in rename(columns={{{0}: 'source', {1}: 'target'}})",
-    neighbours="melt them into two columns",
-    two_sides="use from_biadjacency",
-    directed="drop it, or fit networkx.from_pandas_edgelist with a DiGraph",
+    two_sides="compute() the table and use from_biadjacency",
+    directed="drop it",
 )
+
+
+def advice_for_tables(**options: Any) -> Advice:
+    """Return advice to call ``from_edges``, with the ``options`` that are settled."""
+
+    def call(**slots: str) -> str:
+        settled = {name: _without_slots(repr(v)) for name, v in options.items()}
+        listed = (f"{name}={value}" for name, value in (slots | settled).items())
+        return f"use from_edges(table, {', '.join(listed)})"
+
+    return FOR_FROM_EDGES._replace(
+        ends=call(source="{0}", target="{1}"),
+        two_sides=call(source="{0}", target="{1}", bipartite="True"),
+        directed=call(directed="True") + ", or drop the column",
+    )
+
+
+def _without_slots(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
 
 
 @dataclass(frozen=True)
 class Request:
     """Columns by name or by position from 0, and room for what there is to report.
 
-    ``notes`` say how the input was understood. ``doubts`` are guesses that the
-    user should check, and become warnings.
+    Columns that are ``spoken_for`` hold layers or times. ``notes`` say how the input
+    was understood. ``doubts`` are guesses to be checked, and become warnings.
     """
 
     source: str | int | None = None
@@ -42,6 +62,7 @@ class Request:
     weight: str | int | None = "auto"
     directed: bool | None = None
     bipartite: bool = False
+    spoken_for: tuple[int, ...] = ()
     advice: Advice = FOR_FILES
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)

@@ -1,7 +1,6 @@
 """Parquet tables, as one file or as a folder of parts, which pyarrow reads."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,22 +8,21 @@ import pandas as pd
 
 from skcommunity._adapters.doubts import listed, shown
 from skcommunity._adapters.from_matrix import entries_of
+from skcommunity._adapters.tables.arrow import read_batches, to_pandas
 from skcommunity._adapters.tables.frames import (
     column_at,
     frame_columns,
     head_of,
     names_of,
-    number_nodes,
     split_labels,
     square_frame,
-    weights_in,
 )
 from skcommunity._adapters.tables.head import HEAD_ROWS, Head
-from skcommunity._adapters.tables.ids import report_ids
-from skcommunity._adapters.tables.request import FOR_FRAMES
+from skcommunity._adapters.tables.request import FOR_FROM_EDGES
+from skcommunity._adapters.tables.rows import edges_in
 from skcommunity._adapters.tables.shape import Shape, find_shape
 from skcommunity._io.reading import Listing, Reading, describe_grid
-from skcommunity._io.tables.parts import parts_in
+from skcommunity._io.tables.parts import Parts
 from skcommunity._io.weights import weight_on_line
 
 # Runs of one value take next to no room in a file, but they do in memory.
@@ -33,7 +31,7 @@ _MAX_ROWS_PER_BYTE = 100
 _CELLS_PER_ROW = 3
 
 
-def read_parquet(data: bytes | Path, reading: Reading) -> Listing:
+def read_parquet(data: bytes | Parts, reading: Reading) -> Listing:
     """Read the columns that hold the edges; ids keep their stored type."""
     try:
         import pyarrow
@@ -42,29 +40,33 @@ def read_parquet(data: bytes | Path, reading: Reading) -> Listing:
             "Reading Parquet needs pyarrow: pip install pyarrow"
         ) from error
 
-    advice = reading.advice._replace(neighbours=FOR_FRAMES.neighbours)
+    advice = reading.advice._replace(neighbours=FOR_FROM_EDGES.neighbours)
     reading = replace(reading, advice=advice)
     try:
-        return _Parts(data, reading).listing()
+        return _Dataset(data, reading).listing()
     except (pyarrow.ArrowException, OSError, TypeError, KeyError) as error:
         raise ValueError(f"the Parquet data cannot be read: {error}") from None
 
 
-class _Parts:
-    def __init__(self, data: bytes | Path, reading: Reading) -> None:
+class _Dataset:
+    def __init__(self, data: bytes | Parts, reading: Reading) -> None:
         import pyarrow
         from pyarrow import dataset
 
         self._reading = reading
-        if isinstance(data, Path):
-            parts, others = parts_in(data)
+        if isinstance(data, Parts):
+            folder, parts, others = data
             if others:
                 names = listed(path.name for path in others)
                 reading.doubts.append(f"{names} are not Parquet, and were left out.")
             self._n_bytes = sum(part.stat().st_size for part in parts)
-            self._dataset = dataset.dataset(
-                list(map(str, parts)), partitioning="hive", partition_base_dir=str(data)
-            )
+            paths = list(map(str, parts))
+            self._dataset = dataset.dataset(paths)
+            # polars stores the columns that the folders name, and others do not.
+            if not data.keys <= set(self._dataset.schema.names):
+                self._dataset = dataset.dataset(
+                    paths, partitioning="hive", partition_base_dir=str(folder)
+                )
         else:
             self._n_bytes, parquet = len(data), dataset.ParquetFileFormat()
             part = parquet.make_fragment(pyarrow.BufferReader(data))
@@ -103,24 +105,25 @@ class _Parts:
         return self._dataset.head(HEAD_ROWS, fragment_readahead=0, **options)
 
     def _frame(self, table: Any) -> pd.DataFrame:
-        frame = table.to_pandas(ignore_metadata=True)
+        frame = to_pandas(table)
         index = [name for name in self._index if name in frame]
         return frame.set_index(index) if index else frame
 
     def _edges(self, first_rows: pd.DataFrame, head: Head) -> Listing:
         columns = frame_columns(first_rows, head, self._reading)
         labels = [column_at(first_rows, i).name for i in columns if i is not None]
-        table = self._dataset.to_table(labels)
-        frame = table.to_pandas(ignore_metadata=True)
-        sources, targets, nodes = number_nodes(frame[labels[0]], frame[labels[1]])
-        report_ids(nodes, self._reading)
-        listing = Listing(nodes, sources, targets, sides=(labels[0], labels[1]))
+        batches = self._dataset.to_batches(columns=labels, use_threads=False)
+        rows = read_batches(batches, self._dataset.schema, labels)
+        edges, _ = edges_in(
+            rows, columns.weight is not None, self._reading, self._reading.notes
+        )
+        listing = Listing(*edges[:3], sides=edges.sides)
         if columns.weight is None:
             return listing
-        if pd.api.types.is_string_dtype(frame[labels[2]]):
+        if pd.api.types.is_string_dtype(rows.others[0]):
             raise ValueError(f"the column {shown(labels[2])} does not hold numbers.")
-        weights = np.asarray(weights_in(frame[labels[2]], self._reading), float)
-        return listing._replace(weights=self._checked(weights), weight=labels[2])
+        weights = self._checked(np.asarray(edges.weights, float))
+        return listing._replace(weights=weights, weight=labels[2])
 
     def _checked(self, weights: np.ndarray) -> np.ndarray:
         """Refuse a negative weight with the advice that suits a file."""

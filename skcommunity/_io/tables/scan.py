@@ -1,13 +1,13 @@
 """Scan the body of a table on several threads, numbering its ids in order."""
 
 import re
-import secrets
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from skcommunity._adapters.doubts import describe_gaps, shown
+from skcommunity._adapters.doubts import describe_endless, describe_gaps, shown
+from skcommunity._adapters.tables.id_table import IdTable
 from skcommunity._io.reading import Reading, line_error
 from skcommunity._io.tables import kernels
 from skcommunity._io.tables.header import NEIGHBOURS_ADVICE
@@ -48,6 +48,7 @@ class _Chunk(NamedTuple):
     n_edges: int
     n_unknown: int
     n_comments: int
+    n_endless: int
     reached: int
     fault: int
 
@@ -75,14 +76,12 @@ class _Scanner:
     def __init__(self, text: Text, layout: Layout, reading: Reading) -> None:
         self._text, self._layout, self._reading = text, layout, reading
         self._bytes = np.frombuffer(text, np.uint8)
-        self._syntax = _syntax(layout, reading)
+        self._ids = IdTable(len(text) // 8)
+        self._syntax = _syntax(layout, reading, self._ids.seed)
         self._spare_rows: list[kernels.Rows] = []
         self._reached = layout.start
-        self._n_nodes = self._n_edges = self._n_comments = 0
+        self._n_edges = self._n_comments = self._n_endless = 0
         self._n_gaps = self._first_gap = 0
-        by_value = np.zeros(len(text) // 8, np.int32)
-        self._known = kernels.Known(by_value, kernels.empty_slots(0))
-        self._spans = np.empty((0, 2), np.int64)
         self._sources, self._targets = np.empty(0, np.int32), np.empty(0, np.int32)
         self._weights = np.empty(0)
 
@@ -97,7 +96,8 @@ class _Scanner:
                 weights=np.empty(room),
                 weight_spans=np.empty((room, 2), np.int64),
             )
-        outcome = kernels.scan_rows(self._bytes, span, self._syntax, self._known, rows)
+        known = self._ids.known
+        outcome = kernels.scan_rows(self._bytes, span, self._syntax, known, rows)
         return _Chunk(span, rows, *outcome)
 
     def collect(self, chunk: _Chunk) -> None:
@@ -107,7 +107,7 @@ class _Scanner:
         weights = self._weights_of(chunk)
         if chunk.fault != kernels.FINISHED:
             raise self._error(chunk)
-        self._add_ids(chunk)
+        self._ids.add(chunk.rows.unknown[: chunk.n_unknown], chunk.rows.numbers)
         self._reached = chunk.reached
         numbers = chunk.rows.numbers[: 2 * chunk.n_edges]
         self._sources = self._extended(self._sources, numbers[0::2])
@@ -116,14 +116,17 @@ class _Scanner:
             self._weights = self._extended(self._weights, weights)
         self._n_edges += chunk.n_edges
         self._n_comments += chunk.n_comments
+        self._n_endless += chunk.n_endless
         self._spare_rows.append(chunk.rows)
 
     def body(self) -> Body:
-        spans, used = self._spans[: self._n_nodes], slice(self._n_edges)
+        spans, used = self._ids.spans, slice(self._n_edges)
         ids = np.empty(int((spans[:, 1] - spans[:, 0]).sum()) + len(spans), np.uint8)
         ids = ids[: kernels.join_ids(self._bytes, spans, ids)]
         weights = self._weights[used] if self._syntax.weight >= 0 else None
         ends = self._sources[used], self._targets[used]
+        if self._n_endless:
+            self._reading.notes.append(describe_endless(self._n_endless))
         if self._n_gaps:
             line = line_at(self._text, self._first_gap)
             self._reading.doubts.append(
@@ -137,21 +140,6 @@ class _Scanner:
             return int(np.isin(self._bytes, list(b"\r\n")).sum())
         # A row takes two bytes or more, and only one can begin past the chunk.
         return _CHUNK_BYTES // 2 + 2
-
-    def _add_ids(self, chunk: _Chunk) -> None:
-        unknown = chunk.rows.unknown[: chunk.n_unknown]
-        at_most = self._n_nodes + len(unknown)
-        if 2 * at_most > len(self._known.slots) and kernels.any_hashed(unknown):
-            slots = kernels.empty_slots(at_most)
-            kernels.move_slots(self._known.slots, slots)
-            self._known = self._known._replace(slots=slots)
-        if at_most > len(self._spans):
-            spans = np.empty((4 * at_most, 2), np.int64)
-            spans[: self._n_nodes] = self._spans[: self._n_nodes]
-            self._spans = spans
-        self._n_nodes = kernels.add_ids(
-            unknown, self._known, self._spans, self._n_nodes, chunk.rows.numbers
-        )
 
     def _extended(self, column: np.ndarray, values: np.ndarray) -> np.ndarray:
         """Append to a column, making room for the whole file at the rate so far."""
@@ -200,7 +188,7 @@ class _Scanner:
         return line_error(line_at(self._text, chunk.reached), message)
 
 
-def _syntax(layout: Layout, reading: Reading) -> kernels.Syntax:
+def _syntax(layout: Layout, reading: Reading, seed: int) -> kernels.Syntax:
     spaced = layout.delimiter == " "
     marks = DEFAULT_MARKS if reading.comment is None else reading.comment
     kinds = np.zeros(256, np.uint8)
@@ -219,6 +207,5 @@ def _syntax(layout: Layout, reading: Reading) -> kernels.Syntax:
         target=target,
         weight=-1 if weight is None else weight,
         width=layout.width,
-        # No result depends on the seed, but a file cannot be made to collide.
-        seed=secrets.randbits(63),
+        seed=seed,
     )
