@@ -10,6 +10,13 @@ from skcommunity._adapters.labels import _as_values
 from skcommunity._output.tables import flat_index, locate, node_index
 
 
+class Tracking(NamedTuple):
+    """The result of :func:`~skcommunity.track_communities`."""
+
+    labels: pd.DataFrame
+    events: pd.DataFrame
+
+
 class Steps(NamedTuple):
     """Labellings as ``codes`` of shape (n_steps, n_nodes), with -1 for an absent node.
 
@@ -24,6 +31,8 @@ class Steps(NamedTuple):
 
 def read_steps(labelings: Any, name: str) -> Steps:
     """Read a frame with a column for each step, or a list or mapping of labellings."""
+    if isinstance(labelings, Tracking):
+        labelings = labelings.labels
     if isinstance(labelings, pd.DataFrame):
         names = labelings.columns
         nodes = _checked(labelings.index, name)

@@ -2,24 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skcommunity._graph.matching import overlaps
 from skcommunity._output.history import History
-from skcommunity._output.steps import read_steps
+from skcommunity._output.steps import Tracking, read_steps
 
 # Numbers are int32, and must leave room for those to come.
 _MAX_FIRST_NUMBER = 2**30
-
-
-class Tracking(NamedTuple):
-    """The result of :func:`track_communities`."""
-
-    labels: pd.DataFrame
-    events: pd.DataFrame
 
 
 def track_communities(labelings: Any) -> Tracking:
