@@ -25,6 +25,7 @@ _MODULE_OF = {
     "Spectral": "_inference.spectral",
     "compile_kernels": "_compile",
     "from_biadjacency": "_adapters.from_biadjacency",
+    "from_edges": "_adapters.from_edges",
     "read_graph": "_io",
     "to_adjacency": "_adjacency",
 }

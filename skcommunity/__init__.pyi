@@ -4,6 +4,7 @@ from skcommunity import model_selection as model_selection
 from skcommunity import plot as plot
 from skcommunity import sampling as sampling
 from skcommunity._adapters.from_biadjacency import from_biadjacency as from_biadjacency
+from skcommunity._adapters.from_edges import from_edges as from_edges
 from skcommunity._adjacency import Adjacency as Adjacency
 from skcommunity._adjacency import to_adjacency as to_adjacency
 from skcommunity._compile import compile_kernels as compile_kernels
