@@ -28,6 +28,7 @@ _MODULE_OF = {
     "from_edges": "_adapters.from_edges",
     "read_graph": "_io",
     "to_adjacency": "_adjacency",
+    "track_communities": "_output.tracking",
 }
 _SUBMODULES = ("datasets", "metrics", "model_selection", "plot", "sampling")
 

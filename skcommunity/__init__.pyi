@@ -24,6 +24,7 @@ from skcommunity._io import read_graph as read_graph
 from skcommunity._modularity.leiden import Leiden as Leiden
 from skcommunity._modularity.louvain import Louvain as Louvain
 from skcommunity._modularity.louvain_swap import LouvainSwap as LouvainSwap
+from skcommunity._output.tracking import track_communities as track_communities
 from skcommunity._partition.ising_swap import IsingSwap as IsingSwap
 from skcommunity._planted.condon_karp import CondonKarp as CondonKarp
 from skcommunity._planted.exact_recovery import ExactRecovery as ExactRecovery
