@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from skcommunity._adapters.doubts import warn
 from skcommunity._adapters.labels import as_labels
 from skcommunity._base import CommunityEstimator
-from skcommunity._graph import Graph
+from skcommunity._graph import Graph, weight_inside
 from skcommunity._graph.graph import row_chunks
 from skcommunity._likelihood import fill_clusters
 from skcommunity._modularity import swap_kernels
@@ -19,6 +20,7 @@ from skcommunity._modularity.objective import (
     modularity_objective,
 )
 from skcommunity._modularity.swap_kernels import Parts
+from skcommunity._multilevel.cycle import MULTILEVEL, Cycle, Level
 from skcommunity._runtime.parameters import BOOLEAN, integer, optional
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
@@ -40,11 +42,15 @@ class LouvainSwap(CommunityEstimator):
         The number of communities.
     balanced : bool, default=False
         Whether to swap pairs of nodes instead, which keeps the sizes equal.
+    multilevel : "auto" or bool, default="auto"
+        Whether to run on a coarsened graph and move nodes on the way back up, which
+        finds communities that are many links wide. "auto" tries that too if the
+        graph is unlike a block model, and keeps the higher modularity.
     resolution : float, default=1.0
         The weight of modularity's null model.
     init : array-like, mapping or list of sets, default=None
         Labels, or a mapping from node to label, for every start to begin from.
-        With ``balanced`` their sizes must differ by at most 1.
+        With ``balanced`` their sizes must differ by at most 1. Nothing is coarsened.
     n_init : int or None, default=None
         The number of starts; by default ``ln(n_nodes)``, rounded up.
     max_iter : int, default=300
@@ -88,13 +94,18 @@ class LouvainSwap(CommunityEstimator):
     [{0, 1, 2, 3}, {4, 5, 6, 7}]
     """
 
-    _rules: ClassVar = {"balanced": BOOLEAN, "n_init": optional(integer(1))}
+    _rules: ClassVar = {
+        "balanced": BOOLEAN,
+        "multilevel": MULTILEVEL,
+        "n_init": optional(integer(1)),
+    }
 
     def __init__(
         self,
         n_clusters: int = 2,
         *,
         balanced: bool = False,
+        multilevel: bool | str = "auto",
         resolution: float = 1.0,
         init: Any = None,
         n_init: int | None = None,
@@ -106,6 +117,7 @@ class LouvainSwap(CommunityEstimator):
     ) -> None:
         self.n_clusters = n_clusters
         self.balanced = balanced
+        self.multilevel = multilevel
         self.resolution = resolution
         self.init = init
         self.n_init = n_init
@@ -115,6 +127,11 @@ class LouvainSwap(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        if self.init is not None and self.multilevel not in ("auto", False):
+            warn("multilevel=True has no effect, because init is given.")
+
     def _follows_components(self) -> bool:
         return self.init is None and not self.balanced
 
@@ -122,8 +139,21 @@ class LouvainSwap(CommunityEstimator):
         start = None if self.init is None else self._initial_labels(graph)
         objective = modularity_objective(graph, self.resolution)
         n_init = self.n_init or max(math.ceil(math.log(graph.n_nodes)), 1)
-        best = run.best_of(n_init, partial(self._climb, objective, start))
+        climb = partial(self._climb, objective, self.balanced)
+        flat = partial(run.best_of, n_init, partial(climb, start))
+        cycle = Cycle(partial(self._start, n_init), self._improve, self.n_clusters)
+        found = cycle.candidates(graph, flat, start is None and self.multilevel, run)
+        if self.balanced and np.ptp(np.bincount(found[-1].labels)) > 1:
+            found[-1] = climb(_evened(graph, found[-1].labels), run)
+        best = max(found, key=lambda each: each.score)
         return best._replace(attributes={"n_init_": n_init})
+
+    def _start(self, n_init: int, level: Level, run: Run) -> Solution:
+        return run.best_of(n_init, partial(self._improve, level, None))
+
+    def _improve(self, level: Level, labels: np.ndarray | None, run: Run) -> Solution:
+        objective = modularity_objective(level.graph, self.resolution)
+        return self._climb(objective, False, labels, run)
 
     def _initial_labels(self, graph: Graph) -> np.ndarray:
         labels = as_labels(self.init, graph.nodes, "init")
@@ -140,7 +170,7 @@ class LouvainSwap(CommunityEstimator):
         return fill_clusters(graph, labels, self.n_clusters)
 
     def _climb(
-        self, objective: Objective, start: np.ndarray | None, run: Run
+        self, objective: Objective, balanced: bool, start: np.ndarray | None, run: Run
     ) -> Solution:
         graph = objective.graph
         if start is None:
@@ -150,7 +180,7 @@ class LouvainSwap(CommunityEstimator):
             return Solution(parts.labels)
 
         improve: Callable[[Graph, Parts, Run], int]
-        improve = _swap_round if self.balanced else _move_round
+        improve = _swap_round if balanced else _move_round
         for n_iter in run.rounds(self.max_iter):
             if improve(graph, parts, run) == 0:
                 return Solution(parts.labels, n_iter, True, _quality(objective, parts))
@@ -172,6 +202,17 @@ def make_parts(objective: Objective, labels: np.ndarray, n_parts: int) -> Parts:
     for start, stop in row_chunks(graph.indptr):
         swap_kernels.count_links(graph.csr, start, stop, parts)
     return parts
+
+
+def _evened(graph: Graph, labels: np.ndarray) -> np.ndarray:
+    """Fill the small parts with the nodes that the large ones hold most loosely."""
+    sizes = np.bincount(labels)
+    due = (len(labels) + sizes.argsort(kind="stable").argsort()) // len(sizes)
+    order = np.lexsort((weight_inside(graph, labels) - graph.degrees, labels))
+    rank = np.arange(len(labels)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    leaving = order[rank < np.repeat(sizes - due, sizes)]
+    labels[leaving] = np.repeat(np.arange(len(sizes)), np.maximum(due - sizes, 0))
+    return labels
 
 
 def _move_round(graph: Graph, parts: Parts, run: Run) -> int:

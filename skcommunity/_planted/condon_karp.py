@@ -7,19 +7,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
-from skcommunity._likelihood import refine_labels
+from skcommunity._multilevel.cycle import MULTILEVEL
 from skcommunity._planted.cuts import Cut, Vote, by_variance, random_pairs, settle
+from skcommunity._planted.estimator import BisectingEstimator
 from skcommunity._planted.kernels import duel_in_turn
-from skcommunity._planted.merging import merge_until_apart
 from skcommunity._planted.narrowing import narrow_if_weak
-from skcommunity._planted.recursion import default_n_init, divide
+from skcommunity._planted.recursion import Bisect
 from skcommunity._runtime.parameters import integer, one_of, optional
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 
-class CondonKarp(CommunityEstimator):
+class CondonKarp(BisectingEstimator):
     """Recover planted communities, and their number, by duels and cuts.
 
     Random pairs of nodes duel: the one with more links to the left set than to
@@ -28,7 +27,8 @@ class CondonKarp(CommunityEstimator):
     cut in two, and each side is treated likewise [1]_. In a directed graph the
     two directions are added.
 
-    ``split="gap", max_iter=1, refine=False`` is the published algorithm.
+    ``split="gap", multilevel=False, max_iter=1, refine=False`` is the published
+    algorithm.
 
     Parameters
     ----------
@@ -38,6 +38,10 @@ class CondonKarp(CommunityEstimator):
     split : {"variance", "gap"}, default="variance"
         Where to cut the sorted nodes: at the greatest variance between the two
         sides, or at the largest gap, which suits only very clear communities.
+    multilevel : "auto" or bool, default="auto"
+        Whether to run on a coarsened graph and vote on the way back up, which
+        finds communities that are many links wide. "auto" tries that too if the
+        graph is unlike a block model, and keeps the better supported result.
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
     n_init : int or None, default=None
@@ -89,6 +93,7 @@ class CondonKarp(CommunityEstimator):
 
     _rules: ClassVar = {
         "n_clusters": optional(integer(1)),
+        "multilevel": MULTILEVEL,
         "n_init": optional(integer(1)),
         "split": one_of("variance", "gap"),
     }
@@ -98,6 +103,7 @@ class CondonKarp(CommunityEstimator):
         n_clusters: int | None = None,
         *,
         split: str = "variance",
+        multilevel: bool | str = "auto",
         refine: bool = True,
         n_init: int | None = None,
         max_iter: int = 100,
@@ -108,6 +114,7 @@ class CondonKarp(CommunityEstimator):
     ) -> None:
         self.n_clusters = n_clusters
         self.split = split
+        self.multilevel = multilevel
         self.refine = refine
         self.n_init = n_init
         self.max_iter = max_iter
@@ -116,21 +123,9 @@ class CondonKarp(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _follows_components(self) -> bool:
-        return True
-
-    def _find_communities(self, graph: Graph, run: Run) -> Solution:
-        graph = graph.normalized()
-        n_init = self.n_init or default_n_init(graph)
+    def _bisector(self, n_init: int) -> Bisect:
         vote = _by_gap if self.split == "gap" else by_variance
-        bisect = partial(_bisect, vote=vote, n_init=n_init, max_iter=self.max_iter)
-        found = divide(graph, bisect, self.n_clusters, run)
-        labels = found.labels
-        if self.n_clusters is None:
-            labels = merge_until_apart(graph, labels, self.refine, run)
-        elif self.refine:
-            labels = refine_labels(graph, labels, run)
-        return found._replace(labels=labels, attributes={"n_init_": n_init})
+        return partial(_bisect, vote=vote, n_init=n_init, max_iter=self.max_iter)
 
 
 def _bisect(graph: Graph, run: Run, vote: Vote, n_init: int, max_iter: int) -> Solution:

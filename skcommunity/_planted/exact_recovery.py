@@ -8,16 +8,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
-from skcommunity._likelihood import refine_labels
+from skcommunity._multilevel.cycle import MULTILEVEL
 from skcommunity._planted.cuts import Cut, leans, settle
-from skcommunity._planted.recursion import default_n_init, divide
+from skcommunity._planted.estimator import BisectingEstimator
+from skcommunity._planted.recursion import Bisect
 from skcommunity._runtime.parameters import integer, one_of, optional
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 
-class ExactRecovery(CommunityEstimator):
+class ExactRecovery(BisectingEstimator):
     """Recover planted communities by majority votes, however uneven the degrees.
 
     In each half of the graph, small groups split one another in turn by majority
@@ -26,7 +26,7 @@ class ExactRecovery(CommunityEstimator):
     probabilities of linking inside and outside its community. More than two
     communities are found by splitting again.
 
-    ``max_iter=1, n_init=1, refine=False`` is the published schedule.
+    ``multilevel=False, max_iter=1, n_init=1, refine=False`` is the published schedule.
 
     Parameters
     ----------
@@ -35,6 +35,10 @@ class ExactRecovery(CommunityEstimator):
     direction : {"out", "in"}, default="out"
         Whether a node is placed by the arcs that leave it or by those that reach
         it. Choose the direction in which degrees are uneven.
+    multilevel : "auto" or bool, default="auto"
+        Whether to run on a coarsened graph and vote on the way back up, which
+        finds communities that are many links wide. "auto" tries that too if the
+        graph is unlike a block model, and keeps the better supported result.
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
         This stage adds the two directions.
@@ -88,6 +92,7 @@ class ExactRecovery(CommunityEstimator):
 
     _rules: ClassVar = {
         "direction": one_of("out", "in"),
+        "multilevel": MULTILEVEL,
         "n_init": optional(integer(1)),
     }
 
@@ -96,6 +101,7 @@ class ExactRecovery(CommunityEstimator):
         n_clusters: int = 2,
         *,
         direction: str = "out",
+        multilevel: bool | str = "auto",
         refine: bool = True,
         n_init: int | None = None,
         max_iter: int = 100,
@@ -106,6 +112,7 @@ class ExactRecovery(CommunityEstimator):
     ) -> None:
         self.n_clusters = n_clusters
         self.direction = direction
+        self.multilevel = multilevel
         self.refine = refine
         self.n_init = n_init
         self.max_iter = max_iter
@@ -114,20 +121,12 @@ class ExactRecovery(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _follows_components(self) -> bool:
-        return True
-
-    def _find_communities(self, graph: Graph, run: Run) -> Solution:
+    def _voting_links(self, graph: Graph) -> Graph:
         arcs = graph.without_loops().rescaled()
-        if graph.directed and self.direction == "in":
-            arcs = arcs.transposed()
-        n_init = self.n_init or default_n_init(arcs)
-        bisect = partial(_bisect, n_init=n_init, max_iter=self.max_iter)
-        found = divide(arcs, bisect, self.n_clusters, run)
-        if self.refine:
-            labels = refine_labels(arcs.normalized(), found.labels, run)
-            found = found._replace(labels=labels)
-        return found._replace(attributes={"n_init_": n_init})
+        return arcs.transposed() if graph.directed and self.direction == "in" else arcs
+
+    def _bisector(self, n_init: int) -> Bisect:
+        return partial(_bisect, n_init=n_init, max_iter=self.max_iter)
 
 
 def _bisect(graph: Graph, run: Run, n_init: int, max_iter: int) -> Solution:

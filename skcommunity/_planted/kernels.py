@@ -3,12 +3,24 @@
 ``sides`` is an int8 array: 1 for the left, -1 for the right and 0 for neither.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from skcommunity._graph import CSR
 from skcommunity._runtime import inline, kernel, prefetch
 
 _N_BINS = 512
+_ROUNDING = 1e-9
+
+
+class Parts(NamedTuple):
+    """The nodes' degrees, their and the parts' shares of all links, and part sizes."""
+
+    degrees: np.ndarray
+    node_shares: np.ndarray
+    shares: np.ndarray
+    sizes: np.ndarray
 
 
 @inline
@@ -99,3 +111,39 @@ def upper_class(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
         if variance > best_variance:
             threshold, best_variance = candidate, variance
     return bins > threshold
+
+
+@kernel
+def vote_in_turn(
+    graph: CSR, start: int, stop: int, labels: np.ndarray, parts: Parts
+) -> int:
+    """Move each node to the part that most exceeds its due share of the node's links.
+
+    No part is emptied. Returns the number of moves.
+    """
+    indptr, indices, weights = graph
+    degrees, node_shares, shares, sizes = parts
+    links, linked = np.zeros(len(sizes)), np.empty(len(sizes) + 1, np.int32)
+    n_moved = 0
+    for u in range(start, stop):
+        own = best = labels[u]
+        if sizes[own] == 1:
+            continue
+        n_linked = 0
+        for e in range(indptr[u], indptr[u + 1]):
+            if indices[e] != u:
+                part = linked[n_linked] = labels[indices[e]]
+                n_linked += links[part] == 0
+                links[part] += weights[e]
+        shares[own] -= node_shares[u]
+        most = links[own] - degrees[u] * (shares[own] - _ROUNDING)
+        for part in linked[:n_linked]:
+            surplus, links[part] = links[part] - degrees[u] * shares[part], 0
+            if surplus > most:
+                best, most = part, surplus
+        shares[best] += node_shares[u]
+        sizes[own] -= 1
+        sizes[best] += 1
+        labels[u] = best
+        n_moved += best != own
+    return n_moved

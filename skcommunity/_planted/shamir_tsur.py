@@ -5,18 +5,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, aggregate
-from skcommunity._likelihood import refine_labels
+from skcommunity._multilevel.cycle import MULTILEVEL
+from skcommunity._planted.estimator import BisectingEstimator
 from skcommunity._planted.evidence import Weights
-from skcommunity._planted.merging import linked_pairs, merge_until_apart
+from skcommunity._planted.merging import linked_pairs
 from skcommunity._planted.pivot_search import PivotSearch
-from skcommunity._planted.recursion import default_n_init, divide
+from skcommunity._planted.recursion import Bisect
 from skcommunity._runtime.parameters import BOOLEAN, integer, optional, real
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 
-class ShamirTsur(CommunityEstimator):
+class ShamirTsur(BisectingEstimator):
     """Recover many planted communities, of any sizes, one at a time.
 
     Rounds of duels, started from a pivot's neighbours, gather the pivot's
@@ -39,6 +39,10 @@ class ShamirTsur(CommunityEstimator):
         Whether the communities have about the same size, so that any pivot will
         do (the paper's Find). Otherwise the pivot has a high degree (Find2), and
         a dominant community is told by its degrees (Solve2).
+    multilevel : "auto" or bool, default="auto"
+        Whether to run on a coarsened graph and vote on the way back up, which
+        finds communities that are many links wide. "auto" tries that too if the
+        graph is unlike a block model, and keeps the better supported result.
     refine : bool, default=True
         Whether to end by moving nodes to their likeliest block until stable.
     n_init : int or None, default=None
@@ -92,6 +96,7 @@ class ShamirTsur(CommunityEstimator):
 
     _rules: ClassVar = {
         "n_clusters": optional(integer(1)),
+        "multilevel": MULTILEVEL,
         "n_init": optional(integer(1)),
         "min_gap": optional(real(0)),
         "equal_sizes": BOOLEAN,
@@ -103,6 +108,7 @@ class ShamirTsur(CommunityEstimator):
         *,
         min_gap: float | None = None,
         equal_sizes: bool = False,
+        multilevel: bool | str = "auto",
         refine: bool = True,
         n_init: int | None = None,
         max_iter: int = 100,
@@ -114,6 +120,7 @@ class ShamirTsur(CommunityEstimator):
         self.n_clusters = n_clusters
         self.min_gap = min_gap
         self.equal_sizes = equal_sizes
+        self.multilevel = multilevel
         self.refine = refine
         self.n_init = n_init
         self.max_iter = max_iter
@@ -122,29 +129,21 @@ class ShamirTsur(CommunityEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _follows_components(self) -> bool:
-        return True
+    def _least_gap(self) -> float:
+        # With n_clusters given, it is their number that ends the search.
+        return float(self.min_gap or 0) / 2 if self.n_clusters is None else 0.0
+
+    def _bisector(self, n_init: int) -> Bisect:
+        gaps = float(self.min_gap or 0), self._least_gap()
+        return PivotSearch(*gaps, self.equal_sizes, n_init, self.max_iter).find_cluster
 
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         graph = graph.normalized()
-        n_init = self.n_init or default_n_init(graph)
-        min_gap = float(self.min_gap or 0)
-        # With n_clusters given, it is their number that ends the search.
-        least_gap = min_gap / 2 if self.n_clusters is None else 0.0
-        search = PivotSearch(
-            min_gap, least_gap, self.equal_sizes, n_init, self.max_iter
-        )
-        found = divide(graph, search.find_cluster, self.n_clusters, run)
-        labels = found.labels
-        if self.n_clusters is None:
-            labels = merge_until_apart(graph, labels, self.refine, run, least_gap)
-        elif self.refine:
-            labels = refine_labels(graph, labels, run)
-        gap = _least_gap(graph, labels) if self.min_gap is None else self.min_gap
-        attributes = {"n_init_": n_init, "min_gap_": gap}
-        return found._replace(labels=labels, attributes=attributes)
+        found = super()._find_communities(graph, run)
+        gap = _gap_of(graph, found.labels) if self.min_gap is None else self.min_gap
+        return found._replace(attributes={**found.attributes, "min_gap_": gap})
 
 
-def _least_gap(graph: Graph, labels: np.ndarray) -> float:
+def _gap_of(graph: Graph, labels: np.ndarray) -> float:
     *_, pairs = linked_pairs(aggregate(graph, labels), np.bincount(labels), Weights())
     return float(min(pairs.gap(), default=0.0))

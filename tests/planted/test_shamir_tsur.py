@@ -4,7 +4,7 @@ import pytest
 
 from skcommunity import ShamirTsur
 from skcommunity._adapters import as_graph
-from skcommunity._planted import shamir_tsur
+from skcommunity._planted import estimator
 from skcommunity._planted.evidence import Weights
 from skcommunity._planted.pivot_search import (
     PivotSearch,
@@ -58,7 +58,7 @@ def test_min_gap_joins_close_communities():
 
 
 def test_min_gap_ends_the_search_itself(monkeypatch):
-    monkeypatch.setattr(shamir_tsur, "merge_until_apart", lambda _, labels, *__: labels)
+    monkeypatch.setattr(estimator, "merge_until_apart", lambda _, labels, *__: labels)
     adjacency, _ = make_sbm([150] * 2, 0.6, 0.3, random_state=0)
     for min_gap, n_found in [(0.3, 2), (0.95, 1)]:
         model = ShamirTsur(min_gap=min_gap, random_state=0).fit(adjacency)
