@@ -143,10 +143,10 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
 
         Parameters
         ----------
-        graph : networkx or igraph graph, sparse or dense matrix, or DataFrame
-            The graph, which is not modified. A DataFrame is an adjacency matrix or
-            a table of edges. Louvain, PACE and GALE also take a Dask DataFrame of
-            edges, which stay on the workers.
+        graph : networkx or igraph graph, sparse or dense matrix, table, or AnnData
+            The graph, which is not modified. A table (pandas, polars, Arrow, DuckDB)
+            is an adjacency matrix or lists edges. Louvain, PACE and GALE also take a
+            Dask DataFrame of edges, which stay on the workers.
         y : ignored
             Present for pipelines.
         X : graph, optional
@@ -305,8 +305,9 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
 
         Parameters
         ----------
-        graph : networkx or igraph graph, or the result of ``read_graph``
-            A graph of the fitted nodes, in any order.
+        graph : networkx or igraph graph, AnnData, or a graph that skcommunity made
+            A graph of the fitted nodes, in any order. An AnnData gets a categorical
+            column of ``obs``.
         name : str, default="community"
             The node attribute to write.
 
@@ -403,7 +404,8 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
 
     def _explain(self, X: Any) -> tuple[np.ndarray, np.ndarray]:
         check_is_fitted(self, "labels_")
-        links = as_links(X, self.nodes_, self.weight, type(self).__name__)
+        signed = getattr(self, "signed", False)
+        links = as_links(X, self.nodes_, self.weight, type(self).__name__, signed)
         labels, in_use = close_gaps(self.labels_)
         model = LinkModel(self._blocks, np.bincount(labels), self._weight_unit)
         best, scores = model.explain(links, labels)
