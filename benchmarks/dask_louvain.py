@@ -29,8 +29,8 @@ from distributed.comm.tcp import TCP
 from benchmarks.common import hardware, print_table, timed
 from benchmarks.graphs import edge_ends, load_adjacency
 from skcommunity import Louvain
-from skcommunity._distributed.louvain import TASK_ENTRIES
 from skcommunity._distributed.rows import BLOCK_ENTRIES
+from skcommunity._modularity.on_dask.louvain import TASK_ENTRIES
 from skcommunity._runtime.jit import policy
 from skcommunity._runtime.run import Run
 from tests.helpers.clusters import distributed_levels, local_cluster

@@ -31,8 +31,8 @@ RECORDS = {
 def graph_file(name: str) -> Path:
     """Return the saved adjacency matrix of a generated or a public graph.
 
-    The generated ones are ``lfr-NODES``, ``rmat-SCALE``, ``neighbours-NODES`` and
-    ``mesh-NODES``.
+    The generated ones are ``lfr-NODES``, ``rmat-SCALE``, ``neighbours-NODES``,
+    ``mesh-NODES`` and ``citations-NODES``.
     """
     path = _CACHE / f"{name}.npz"
     if not path.exists():
@@ -59,6 +59,21 @@ def load_adjacency(name: str) -> sparse.csr_array:
 def edge_ends(adjacency: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
     """Return both ends of each undirected edge, once."""
     return sparse.triu(adjacency, format="coo").coords
+
+
+def edge_weights(adjacency: sparse.csr_array) -> np.ndarray | None:
+    weighted = (adjacency.data != 1).any()
+    return sparse.triu(adjacency, format="coo").data if weighted else None
+
+
+def networkit_graph(adjacency: sparse.csr_array) -> Any:
+    import networkit
+
+    weights = edge_weights(adjacency)
+    ends = tuple(end.astype(np.uint64) for end in edge_ends(adjacency))
+    graph = networkit.Graph(adjacency.shape[0], weighted=weights is not None)
+    graph.addEdges(ends if weights is None else (weights, ends))
+    return graph
 
 
 def largest_component(adjacency: sparse.csr_array) -> sparse.csr_array:
@@ -115,4 +130,19 @@ def _mesh(n_nodes: int) -> sparse.csr_array:
     return _from_edges(sides, n_nodes)
 
 
-_GENERATORS = {"lfr": _lfr, "rmat": _rmat, "neighbours": _neighbours, "mesh": _mesh}
+def _citations(n_nodes: int) -> sparse.csr_array:
+    """Point an LFR graph's edges at the older end, but for a tenth."""
+    rng, ends = np.random.default_rng(0), np.array(edge_ends(_lfr(n_nodes)))
+    ages = rng.permutation(n_nodes)[ends]
+    turned = (ages[0] > ages[1]) ^ (rng.random(ends.shape[1]) < 0.1)
+    arcs = np.ones(ends.shape[1]), np.where(turned, ends[::-1], ends)
+    return sparse.csr_array(arcs, (n_nodes, n_nodes))
+
+
+_GENERATORS = {
+    "lfr": _lfr,
+    "rmat": _rmat,
+    "neighbours": _neighbours,
+    "mesh": _mesh,
+    "citations": _citations,
+}

@@ -19,7 +19,13 @@ import numpy as np
 from scipy import sparse
 
 from benchmarks.common import hardware, median_time, print_table, timed
-from benchmarks.graphs import edge_ends, graph_file, load_adjacency
+from benchmarks.graphs import (
+    edge_ends,
+    edge_weights,
+    graph_file,
+    load_adjacency,
+    networkit_graph,
+)
 from skcommunity import Leiden, Louvain
 from skcommunity.metrics import modularity
 from tests.helpers.real_graphs import MissingDataError
@@ -36,10 +42,7 @@ def networkit(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
     import networkit as nk
 
     nk.setNumberOfThreads(n_threads)
-    weights = _weights(adjacency)
-    ends = tuple(end.astype(np.uint64) for end in edge_ends(adjacency))
-    graph = nk.Graph(adjacency.shape[0], weighted=weights is not None)
-    graph.addEdges(ends if weights is None else (weights, ends))
+    graph = networkit_graph(adjacency)
     cls = {"louvain": nk.community.PLM, "leiden": nk.community.ParallelLeiden}[method]
     return lambda _: cls(graph).run().getPartition()
 
@@ -48,7 +51,7 @@ def igraph(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
     import igraph as ig
 
     graph = ig.Graph(adjacency.shape[0], np.column_stack(edge_ends(adjacency)))
-    weights = _weights(adjacency)
+    weights = edge_weights(adjacency)
     weights = None if weights is None else weights.tolist()
 
     def fit(seed: int) -> Any:
@@ -82,11 +85,6 @@ def networkx(adjacency: sparse.csr_array, method: str, n_threads: int) -> Fit:
 
     graph = nx.from_scipy_sparse_array(adjacency)
     return lambda seed: nx.community.louvain_communities(graph, seed=seed)
-
-
-def _weights(adjacency: sparse.csr_array) -> np.ndarray | None:
-    weighted = (adjacency.data != 1).any()
-    return sparse.triu(adjacency, format="coo").data if weighted else None
 
 
 class Contestant(NamedTuple):

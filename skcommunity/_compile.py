@@ -11,6 +11,7 @@ from joblib import Parallel, delayed
 
 import skcommunity
 from skcommunity._distributed import kernels as distributed_kernels
+from skcommunity._modularity import move_kernels
 from skcommunity._runtime.jit import cache, policy
 from skcommunity._runtime.parameters import check_parameters
 from skcommunity._runtime.progress import progress_bar
@@ -24,6 +25,7 @@ OPTIONS: dict[str, list[dict[str, Any]]] = {
         {"fixed": {0: 0}, "connected": True, "effort": 8},
     ],
     "Leiden": [{}, {"n_clusters": 3, "min_size": 2, "effort": 2}],
+    "MapEquation": [{}, {"effort": 2}],
     "BlockModel": [{}],
     "ProfileLikelihood": [{}],
     "ShamirTsur": [{}],
@@ -90,7 +92,7 @@ def _calls() -> Iterator[Callable[[], Any]]:
     yield _fit_large_graph
     yield _read_and_score
     yield _serve_networkx
-    yield distributed_kernels.call_each
+    yield _serve_dask
 
 
 def _fit(name: str, options: list[dict[str, Any]]) -> None:
@@ -132,6 +134,14 @@ def _read_and_score() -> None:
         text = "source,target,weight\n" + "".join(rows)
         skcommunity.read_graph(io.BytesIO(text.encode()))
     skcommunity.metrics.misclustering_rate([0, 1], [1, 0])
+
+
+def _serve_dask() -> None:
+    distributed_kernels.call_each()
+    labels, totals = np.zeros(1, np.int32), np.zeros(2)
+    partition = move_kernels.Partition(labels, np.zeros((1, 1)), totals, totals)
+    sweep = move_kernels.Sweep(0, np.empty(0, bool), labels, np.empty(1))
+    move_kernels.drop_stale_choices(partition, sweep, np.arange(1), totals)
 
 
 def _serve_networkx() -> None:

@@ -16,13 +16,13 @@ LAYERS = [
     ["_likelihood"],
     ["_output"],
     ["_base", "_multilevel"],
-    ["_modularity", "_planted", "_partition", "_classic", "sampling"],
-    ["_inference"],
     ["_distributed"],
+    ["_modularity", "_flow", "_planted", "_partition", "_classic", "sampling"],
+    ["_inference", "_overlap"],
     ["_divide"],
     ["_io"],
     ["_adjacency", "backend", "datasets", "metrics", "model_selection"],
-    ["plot", "_compile"],
+    ["plot", "_report", "_compile"],
     ["_cli"],
     ["__main__"],
 ]
@@ -39,16 +39,32 @@ def test_type_stub_and_manual_list_the_lazy_names():
         assert getattr(skcommunity, name).__doc__
 
 
+def imported_names(tree):
+    """Yield what a module imports, by a statement or by its name in a string."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(
+            "import_module"
+        ):
+            yield getattr(node.args[0], "value", "")
+
+
+def test_every_kind_of_import_is_seen():
+    source = "import a.b\nfrom c import d\nimportlib.import_module('e.f').g()"
+    assert set(imported_names(ast.parse(source))) == {"a.b", "c.d", "e.f"}
+
+
 def test_imports_run_one_way():
     layer_of = {name: depth for depth, names in enumerate(LAYERS) for name in names}
     for path in PACKAGE.rglob("*.py"):
         own = Path(path.relative_to(PACKAGE).parts[0]).stem
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                for alias in node.names:
-                    top, other, *_ = f"{node.module}.{alias.name}".split(".")
-                    if top == "skcommunity" and other in layer_of and other != own:
-                        assert layer_of[other] < layer_of[own], (path, other)
+        for name in imported_names(ast.parse(path.read_text(encoding="utf-8"))):
+            top, other, *_ = f"{name}.".split(".")
+            if top == "skcommunity" and other in layer_of and other != own:
+                assert layer_of[other] < layer_of[own], (path, other)
 
 
 def test_the_graph_needs_only_numpy():

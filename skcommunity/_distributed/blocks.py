@@ -9,7 +9,7 @@ from scipy import sparse
 from skcommunity._distributed.table import Part
 from skcommunity._graph import CSR, Graph
 from skcommunity._graph.graph import compact
-from skcommunity._modularity.order import span_bits_of
+from skcommunity._multilevel.order import span_bits_of
 
 _NARROW_TYPES = (np.uint8, np.uint16, np.float32)
 

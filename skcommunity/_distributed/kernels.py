@@ -4,9 +4,8 @@ import numpy as np
 from numpy import uint32, uint64
 
 from skcommunity._graph import CSR, Graph
-from skcommunity._modularity.hierarchy import singletons
-from skcommunity._modularity.level_kernels import _root
-from skcommunity._modularity.move_kernels import Partition, Sweep
+from skcommunity._multilevel.hierarchy import singletons
+from skcommunity._multilevel.level_kernels import find_root
 from skcommunity._runtime import inline, kernel, mix_bits, prefetch
 
 _AHEAD = 16  # ids, whose slots are fetched while others are worked on
@@ -54,26 +53,6 @@ def search_slots(
 
 
 @kernel
-def drop_stale_choices(
-    partition: Partition, sweep: Sweep, spans: np.ndarray, leaving: np.ndarray
-) -> None:
-    """Keep nodes out of a community that most of its mass leaves before their turn.
-
-    Their links have probably left too. Hubs share a round, and would otherwise trade
-    places sweep after sweep. ``leaving`` starts as a zero for each label.
-    """
-    labels, mass, totals, _ = partition
-    span_bits, _, choices, _ = sweep
-    for span in spans:
-        for u in range(span << span_bits, min((span + 1) << span_bits, len(labels))):
-            if choices[u] != labels[u]:
-                if 2 * leaving[choices[u]] > totals[choices[u]]:
-                    choices[u] = labels[u]
-                else:
-                    leaving[labels[u]] += mass[u, 0]
-
-
-@kernel
 def heaviest_links_out(
     rows: CSR,
     nodes: np.ndarray,
@@ -99,8 +78,8 @@ def join_ends(
 ) -> None:
     """Join the pieces at the ends of some links, leaving each pointing to its root."""
     for i in range(len(sources)):
-        one = _root(parent, pieces[uint32(sources[i])])
-        other = _root(parent, pieces[uint32(targets[i])])
+        one = find_root(parent, pieces[uint32(sources[i])])
+        other = find_root(parent, pieces[uint32(targets[i])])
         parent[uint32(max(one, other))] = min(one, other)
     for piece in range(len(parent)):
         parent[piece] = parent[uint32(parent[piece])]  # Lower ones are done.
@@ -108,10 +87,7 @@ def join_ends(
 
 def call_each() -> None:
     """Call each kernel on a lone node, with the types of a fit."""
-    labels, totals = singletons(1), np.zeros(2)
-    partition = Partition(labels, np.zeros((1, 1)), totals, totals)
-    sweep = Sweep(0, np.empty(0, bool), labels, np.empty(1))
-    drop_stale_choices(partition, sweep, np.arange(1), totals)
+    labels = singletons(1)
     lone = Graph(np.zeros(2, np.int64), np.empty(0, np.int32))
     heaviest_links_out(lone.csr, labels, labels, labels, labels.copy())
     join_ends(labels, labels, labels, labels)

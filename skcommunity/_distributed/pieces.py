@@ -11,7 +11,8 @@ import numpy as np
 from skcommunity._distributed.blocks import Block, for_kernels
 from skcommunity._distributed.kernels import heaviest_links_out, join_ends, unpacked
 from skcommunity._distributed.rows import Rows
-from skcommunity._modularity.hierarchy import renumber, singletons
+from skcommunity._graph.quotient import value_by_group
+from skcommunity._multilevel.hierarchy import renumber, singletons
 
 
 def adopt(
@@ -39,7 +40,7 @@ def connected_levels(
         else:
             ancestors = step.take(ancestors)
             groups = _intersection(ancestors, labels)
-        joined = _join(rows, pieces, _by_piece(groups, pieces), bar)
+        joined = _join(rows, pieces, value_by_group(groups, pieces), bar)
         if not nested or joined.max() + 1 < len(joined):
             nested.append(joined)
             pieces = joined.take(pieces)
@@ -48,19 +49,12 @@ def connected_levels(
 
 def _intersection(ancestors: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Return groups of the nodes that agree in both, without sorting them all."""
-    usual = _by_piece(labels, ancestors)
+    usual = value_by_group(labels, ancestors)
     odd = np.flatnonzero(usual.take(ancestors) != labels)
     pairs = ancestors[odd].astype(np.int64) << 32 | labels[odd]
     groups = ancestors.copy()
     groups[odd] = len(usual) + np.unique(pairs, return_inverse=True)[1]
     return groups
-
-
-def _by_piece(values: np.ndarray, pieces: np.ndarray) -> np.ndarray:
-    """Return, for each piece, the value of one of its members."""
-    picked = np.zeros(int(pieces.max()) + 1, np.int32)
-    picked[pieces] = values
-    return picked
 
 
 def _join(rows: Rows, pieces: np.ndarray, groups: np.ndarray, bar: Any) -> np.ndarray:
@@ -80,7 +74,7 @@ def _join(rows: Rows, pieces: np.ndarray, groups: np.ndarray, bar: Any) -> np.nd
         join_ends(pieces, nodes, neighbours, step)
         renumber(step)
         joined, pieces = step.take(joined), step.take(pieces)
-        groups = _by_piece(groups, step)
+        groups = value_by_group(groups, step)
     return joined
 
 

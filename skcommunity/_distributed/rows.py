@@ -22,7 +22,7 @@ from skcommunity._distributed.cluster import (
 )
 from skcommunity._distributed.shuffle import shuffle
 from skcommunity._distributed.table import EdgeTable, Part
-from skcommunity._modularity.order import span_bits_of, split, visiting_order
+from skcommunity._multilevel.order import span_bits_of, split, visiting_order
 from skcommunity._runtime.run import Run
 
 BLOCK_ENTRIES = 1 << 20

@@ -179,6 +179,11 @@ class Graph:
             return self
         return self._only(self.indices != self.rows())
 
+    def within(self, labels: np.ndarray) -> Graph:
+        """Return the graph without the links between different labels."""
+        own = labels.repeat(np.diff(self.indptr))
+        return self._only(own == labels.take(self.indices))
+
     def positive(self) -> Graph:
         """Return a signed graph's links of positive weight."""
         return self._only(self.weights > 0)

@@ -158,11 +158,32 @@ def group_means(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
     return (np.bincount(labels, values) / np.maximum(np.bincount(labels), 1))[labels]
 
 
+def sum_by_group(values: np.ndarray, labels: np.ndarray, n_groups: int) -> np.ndarray:
+    """Return the sum of each group's rows."""
+    totals = np.zeros((n_groups, values.shape[1]))
+    _add_rows(np.ascontiguousarray(values), labels.astype(np.int32, copy=False), totals)
+    return totals
+
+
+def value_by_group(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Return the label in ``values`` that the nodes of each group share."""
+    shared = np.zeros(int(labels.max()) + 1, np.int32)
+    shared[labels] = values
+    return shared
+
+
 def weight_inside(graph: Graph, labels: np.ndarray) -> np.ndarray:
     """Return the weight from each node to its own group."""
     rows = graph.rows()
     inside = graph.weights * (labels[rows] == labels[graph.indices])
     return np.bincount(rows, inside, graph.n_nodes)
+
+
+@kernel
+def _add_rows(values: np.ndarray, labels: np.ndarray, totals: np.ndarray) -> None:
+    for u in range(len(labels)):
+        for column in range(values.shape[1]):
+            totals[np.uint32(labels[u]), column] += values[u, column]
 
 
 @kernel

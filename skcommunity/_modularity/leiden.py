@@ -1,6 +1,7 @@
 """The estimator of the Leiden method."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,13 +10,12 @@ from sklearn.utils import Tags
 from skcommunity._adapters.doubts import warn
 from skcommunity._graph import Graph
 from skcommunity._likelihood.modularity import modularity_shares, sign_layers
-from skcommunity._modularity.constrained import levels_of
-from skcommunity._modularity.leiden_core import DEFAULT_TOL
-from skcommunity._modularity.leiden_core import leiden as leiden
 from skcommunity._modularity.multilevel import MultilevelEstimator
-from skcommunity._modularity.objective import OBJECTIVES, Objective, density
-from skcommunity._modularity.optimise import optimise
+from skcommunity._modularity.objective import OBJECTIVES, Quadratic, density
 from skcommunity._modularity.options import join_pinned, make_limits, read_pins
+from skcommunity._multilevel.hierarchy import top_labels
+from skcommunity._multilevel.leiden import DEFAULT_TOL, levels_of
+from skcommunity._multilevel.optimise import optimise
 from skcommunity._runtime.parameters import (
     InvalidParameterError,
     integer,
@@ -189,6 +189,22 @@ class Leiden(MultilevelEstimator):
                 "chooses the resolution; see resolution_.",
             )
 
+    def _objective(self, graph: Graph, parts: np.ndarray | None = None) -> Quadratic:
+        return OBJECTIVES[self.objective](graph, self.resolution, parts)
+
+    def _split(self, graph: Graph, parts: np.ndarray, run: Run) -> np.ndarray | None:
+        """Return the communities of each of ``parts``, taken as a graph of its own.
+
+        Returns None if an option needs a fit for each part.
+        """
+        if self.fixed is not None or self.n_clusters or self.min_size or self.max_size:
+            return None
+        objective = self._objective(graph, parts)
+        if objective.signed:  # Nodes of different parts would attract each other.
+            return None
+        outcome = optimise(objective, None, run, self.tol, self.effort)[1]
+        return top_labels(levels_of(objective, outcome, run)[: self.max_level])
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         resolution = self.resolution
         if self.n_clusters is not None:
@@ -203,10 +219,10 @@ class Leiden(MultilevelEstimator):
                 joined = join_pinned(pins)
                 objective = objective.merged(joined, run.threads)
                 start = None if start is None else _of_first_member(start, joined)
-            objective = objective._replace(limits=limits)
+            objective = replace(objective, limits=limits)
 
         factor, outcome = optimise(objective, start, run, self.tol, self.effort)
-        parents = levels_of(objective, outcome)
+        parents = levels_of(objective, outcome, run)
         if joined is not None:
             parents[0] = parents[0].take(joined)
         solution = self._solution(parents, outcome.n_iter)
@@ -217,14 +233,14 @@ class Leiden(MultilevelEstimator):
             attributes["modularity_"] = float(shares.sum())
         return solution._replace(attributes=attributes)
 
-    def _make_objective(self, graph: Graph, resolution: float) -> Objective:
+    def _make_objective(self, graph: Graph, resolution: float) -> Quadratic:
         objective = OBJECTIVES[self.objective](graph, resolution)
         earlier = self._earlier_labels(graph)
         if earlier is None:
             return objective
         strength = sum(layer.degrees for layer in sign_layers(objective.graph))
         inertia = _INERTIA * strength * (earlier >= 0)
-        return objective._replace(inertia=inertia.reshape(-1, 1))
+        return replace(objective, inertia=inertia.reshape(-1, 1))
 
     def _warn_of_single_nodes(self, graph: Graph, labels: np.ndarray) -> None:
         n_communities = labels.max() + 1

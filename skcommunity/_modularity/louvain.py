@@ -1,14 +1,15 @@
 """The estimator of the Louvain method."""
 
 from collections.abc import Hashable
-from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from skcommunity._graph import Graph
-from skcommunity._modularity.hierarchy import singletons
-from skcommunity._modularity.louvain_core import louvain
 from skcommunity._modularity.multilevel import MultilevelEstimator
-from skcommunity._modularity.objective import modularity_objective
+from skcommunity._modularity.objective import Quadratic, modularity_objective
+from skcommunity._multilevel.hierarchy import singletons, top_labels
+from skcommunity._multilevel.louvain import louvain
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 
@@ -90,13 +91,21 @@ class Louvain(MultilevelEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    def _objective(self, graph: Graph, parts: np.ndarray | None = None) -> Quadratic:
+        return modularity_objective(graph, self.resolution, parts)
+
+    def _split(self, graph: Graph, parts: np.ndarray, run: Run) -> np.ndarray:
+        """Return the communities of each of ``parts``, taken as a graph of its own."""
+        objective, start = self._objective(graph, parts), singletons(graph.n_nodes)
+        return top_labels(louvain(objective, start, run, self.tol)[: self.max_level])
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         start = self._start(graph)
         start = singletons(graph.n_nodes) if start is None else start
-        objective = modularity_objective(graph, self.resolution)
-        parents = louvain(objective, start, run, self.tol)
+        parents = louvain(self._objective(graph), start, run, self.tol)
         return self._solution(parents, len(parents))
 
     def _fit_distributed(self, frame: Any, run: Run) -> None:
-        # By name, since Dask is optional and that layer imports this one.
-        import_module("skcommunity._distributed.louvain").fit_frame(self, frame, run)
+        from skcommunity._modularity.on_dask.louvain import fit_frame  # Loads Dask.
+
+        fit_frame(self, frame, run)

@@ -20,10 +20,9 @@ from skcommunity._modularity.tally_kernels import (
     sum_by_label,
 )
 from skcommunity._modularity.tally_kernels import make_tally as make_tally
+from skcommunity._multilevel.ledger import MIN_GAIN
 from skcommunity._runtime import inline, kernel, prefetch
 
-# A gain below this share of the terms it is made of is rounding, and would cycle.
-MIN_GAIN = 1e-10
 _NODE_WORK = 4  # links that cost as much as coming to a node
 
 
@@ -189,8 +188,13 @@ def choose_moves(
 
 
 @kernel
-def apply_moves(partition: Partition, sweep: Sweep, spans: np.ndarray) -> float:
-    """Make, in order, the chosen moves that still gain, and return the gain."""
+def apply_moves(
+    partition: Partition, sweep: Sweep, spans: np.ndarray
+) -> tuple[float, int]:
+    """Make, in order, the chosen moves that still gain.
+
+    Returns the gain, and how many more moves were made than refused.
+    """
     labels = partition.labels
     span_bits, _, choices, link_gains = sweep
     movers = np.empty((len(spans) << span_bits) + 1, np.uint32)
@@ -199,7 +203,7 @@ def apply_moves(partition: Partition, sweep: Sweep, spans: np.ndarray) -> float:
         for u in range(span << span_bits, min((span + 1) << span_bits, len(labels))):
             movers[uint32(n_movers)] = u
             n_movers += labels[uint32(u)] != choices[uint32(u)]
-    total_gain = 0.0
+    total_gain, n_made = 0.0, 0
     for i in range(n_movers):
         ahead = movers[min(i + 16, n_movers - 1)]
         prefetch(partition.in_totals, labels[ahead])
@@ -210,9 +214,29 @@ def apply_moves(partition: Partition, sweep: Sweep, spans: np.ndarray) -> float:
         gain = link_gains[u] - penalty + _own_penalty(partition, mass, labels[u])
         if gain > MIN_GAIN * penalty:
             _move(partition, u, mass, choices[u])
-            total_gain += gain
+            total_gain, n_made = total_gain + gain, n_made + 1
         choices[u] = labels[u]
-    return total_gain
+    return total_gain, 2 * n_made - n_movers
+
+
+@kernel
+def drop_stale_choices(
+    partition: Partition, sweep: Sweep, spans: np.ndarray, leaving: np.ndarray
+) -> None:
+    """Keep nodes out of a community that most of its mass leaves before their turn.
+
+    Their links have probably left too. On Dask hubs share a round, and would otherwise
+    trade places sweep after sweep. ``leaving`` starts as a zero for each label.
+    """
+    labels, mass, totals, _ = partition
+    span_bits, _, choices, _ = sweep
+    for span in spans:
+        for u in range(span << span_bits, min((span + 1) << span_bits, len(labels))):
+            if choices[u] != labels[u]:
+                if 2 * leaving[choices[u]] > totals[choices[u]]:
+                    choices[u] = labels[u]
+                else:
+                    leaving[labels[u]] += mass[u, 0]
 
 
 @kernel

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from skcommunity._adapters.labels import as_partial_labels
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, number_by_size
-from skcommunity._modularity.hierarchy import singletons, top_labels
+from skcommunity._multilevel.hierarchy import top_labels, with_rest_alone
 from skcommunity._runtime.parameters import Rule, integer, optional, real
 from skcommunity._runtime.run import Solution
 
@@ -32,11 +32,7 @@ class MultilevelEstimator(CommunityEstimator):
         labels = self._earlier_labels(graph)
         if labels is None and self.init is not None:
             labels = as_partial_labels(self.init, graph.nodes, "init")
-        if labels is None:
-            return None
-        own = -1 - singletons(len(labels))
-        _, start = np.unique(np.where(labels < 0, own, labels), return_inverse=True)
-        return start.astype(np.int32)
+        return None if labels is None else with_rest_alone(labels)
 
     def _solution(self, parents: list[np.ndarray], n_iter: int) -> Solution:
         """Answer with a level of the hierarchy, whose parents come finest first."""

@@ -1,16 +1,38 @@
-"""Modularity and its relatives, in the one form that the kernels optimise."""
+"""Modularity and its relatives, as one objective for the engine."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+from numpy import uint32
 
-from skcommunity._graph import Graph, aggregate
+from skcommunity._graph import Graph
+from skcommunity._graph.quotient import sum_by_group
 from skcommunity._likelihood.modularity import sign_layers
-from skcommunity._modularity.limits import Limits
-from skcommunity._runtime import SERIAL, Threads, kernel
+from skcommunity._modularity.batched_moves import BatchedMover
+from skcommunity._multilevel.ledger import AMOUNTS, LINKS, Ledger
+from skcommunity._multilevel.objective import Objective, null_masses
+from skcommunity._multilevel.sweep_kernels import make_kernels
+from skcommunity._runtime import inline
+from skcommunity._runtime.run import Run
 
 
-class Objective(NamedTuple):
+@inline
+def _quadratic_gain(
+    ledger: Ledger, u: int, community: uint32, sign: int, cut: float
+) -> float:
+    """Return the gain in weight; the ledger's constant is the columns of ``mass``."""
+    amounts, totals, width = ledger.amounts, ledger.totals, int(ledger.constant)
+    penalty, outside = 0.0, min(sign, 0)
+    for i in range(amounts.shape[1] - AMOUNTS):
+        mine, theirs = uint32(AMOUNTS + i), uint32(AMOUNTS + (i ^ (width - 1)))
+        others = totals[community, theirs] + outside * amounts[uint32(u), theirs]
+        penalty += amounts[uint32(u), mine] * (others if i < width else -others)
+    return sign * (totals[community, LINKS] - penalty)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quadratic(Objective):
     """Weight inside communities, less a penalty for the mass that they gather.
 
     With ``M[c]`` the summed ``mass`` of community ``c``, the quality is::
@@ -18,94 +40,63 @@ class Objective(NamedTuple):
         (degree inside communities - sum(M[c] @ M[c][::-1])) / total
 
     One column of mass gives modularity or CPM, and two (out and in) give directed
-    modularity, so no kernel needs a branch for direction. Adding a node ``u`` to
-    ``c`` gains ``2 * (links(u, c) - mass[u] @ M[c][::-1]) / total``.
-
-    A graph with negative weights has their mass in ``negative_mass``, which is
-    rewarded as ``mass`` is penalised. Moves keep within the ``limits``, and a node
-    moves only to gain more weight than its ``inertia``, which is one column.
+    modularity. A graph with negative weights has their mass in ``negative_mass``,
+    which is rewarded as ``mass`` is penalised.
     """
 
-    graph: Graph
-    mass: np.ndarray
-    total: float
+    kernels = make_kernels(_quadratic_gain)
+    additive = *Objective.additive, "negative_mass"
+
     negative_mass: np.ndarray | None = None
-    limits: Limits | None = None
-    inertia: np.ndarray | None = None
 
     @property
-    def signed(self) -> bool:
-        """Whether some weights are negative."""
-        return self.negative_mass is not None
+    def hostile(self) -> np.ndarray | None:
+        mass = self.negative_mass
+        return None if mass is None else np.flatnonzero(mass.any(axis=1))
 
-    @property
-    def plain(self) -> bool:
-        """Whether the fastest kernels apply."""
-        return not self.signed and self.limits is None and self.inertia is None
-
-    @property
-    def has_floor(self) -> bool:
-        """Whether single nodes can break the limits, by being too small or many."""
-        limits = self.limits
-        return limits is not None and (limits.min_size > 1 or bool(limits.n_clusters))
-
-    @property
-    def unit(self) -> float:
-        """The usual magnitude of a weight."""
-        return self.total / max(len(self.graph.indices), 1) or 1.0
-
-    def merged(self, labels: np.ndarray, threads: Threads = SERIAL) -> "Objective":
-        """Return the same objective on a graph with one node for each label."""
-        graph = aggregate(self.graph, labels, threads=threads, sort=False)
-
-        def summed(values: np.ndarray) -> np.ndarray:
-            return community_mass(values, labels, graph.n_nodes).T.copy()
-
-        _, mass, total, negative_mass, limits, inertia = self
-        return Objective(
-            graph,
-            summed(mass),
-            total,
-            None if negative_mass is None else summed(negative_mass),
-            None if limits is None else limits._replace(loads=summed(limits.loads)),
-            None if inertia is None else summed(inertia),
-        )
-
-    def scaled(self, factor: float) -> "Objective":
-        """Return the objective at ``factor`` times the resolution."""
-        scale, negative_mass = np.sqrt(factor), self.negative_mass
-        return self._replace(
-            mass=self.mass * scale,
-            negative_mass=None if negative_mass is None else negative_mass * scale,
-        )
-
-    def loosened(self) -> "Objective":
-        """Return the objective under the limits that single nodes already meet."""
-        return self._replace(limits=self.limits and self.limits.upper())
+    def amounts(self) -> tuple[list[np.ndarray], float]:
+        masses = self.mass, self.negative_mass
+        return [mass for mass in masses if mass is not None], self.mass.shape[1]
 
     def quality(self, labels: np.ndarray) -> float:
-        """Return the quality of labels from 0, whether or not they meet the limits."""
-        graph, mass, total, negative_mass, *_ = self.merged(labels)
-        value = 2 * graph.loops.sum() - (mass * mass[:, ::-1]).sum()
-        if negative_mass is not None:
-            value += (negative_mass * negative_mass[:, ::-1]).sum()
-        return float(value / total) if total else 0.0
+        blocks = self.merged(labels)
+        penalty, *reward = ((m * m[:, ::-1]).sum() for m in blocks.amounts()[0])
+        value = 2 * blocks.graph.loops.sum() - penalty + sum(reward)
+        return float(value / self.total) if self.total else 0.0
+
+    def scaled(self, factor: float) -> Self:
+        mass, *negative = (each * np.sqrt(factor) for each in self.amounts()[0])
+        return replace(self, mass=mass, negative_mass=next(iter(negative), None))
+
+    def own_sweeper(
+        self, labels: np.ndarray, run: Run, hubs_first: bool
+    ) -> BatchedMover | None:
+        if BatchedMover.serves(self):
+            return BatchedMover(self, labels, run, hubs_first)
+        return None
 
 
-def modularity_objective(graph: Graph, resolution: float) -> Objective:
-    """Return modularity, which is directed or signed if the graph is."""
-    layers = [_null_model(layer, resolution) for layer in sign_layers(graph)]
-    (mass, *negative_mass), totals = zip(*layers, strict=True)
-    return Objective(graph.undirected(), mass, sum(totals), *negative_mass)
+def modularity_objective(
+    graph: Graph, resolution: float, parts: np.ndarray | None = None
+) -> Quadratic:
+    """Return modularity, which is directed or signed if the graph is.
+
+    With ``parts``, each of them has a null model of its own.
+    """
+    graph = graph if parts is None else graph.within(parts)
+    masses = [_null_model(layer, resolution, parts) for layer in sign_layers(graph)]
+    return _quadratic(graph, *masses)
 
 
-def cpm_objective(graph: Graph, resolution: float) -> Objective:
+def cpm_objective(
+    graph: Graph, resolution: float, parts: np.ndarray | None = None
+) -> Quadratic:
     """Return the constant Potts model: each pair inside costs ``resolution``."""
-    layers = sign_layers(graph)
+    graph = graph if parts is None else graph.within(parts)
     per_pair = 2 * resolution if graph.directed else resolution
     mass = np.full((graph.n_nodes, 1), np.sqrt(per_pair))
-    negative_mass = np.zeros_like(mass) if len(layers) > 1 else None
-    return Objective(graph.undirected(), mass, sum(map(_total, layers)), negative_mass)
+    signed = graph.weights.min(initial=0) < 0
+    return _quadratic(graph, mass, np.zeros_like(mass) if signed else None)
 
 
 def density(graph: Graph) -> float:
@@ -114,30 +105,26 @@ def density(graph: Graph) -> float:
     return float(sign_layers(graph)[0].degrees.sum()) / (n_pairs or 1) or 1.0
 
 
-def _total(graph: Graph) -> float:
-    """Return the weight of both ends of all edges or arcs."""
-    return float(graph.degrees.sum()) * (2 if graph.directed else 1)
+def _quadratic(
+    graph: Graph, mass: np.ndarray, negative_mass: np.ndarray | None = None
+) -> Quadratic:
+    sizes = graph if negative_mass is None else graph.with_weights(abs(graph.weights))
+    total = float(sizes.degrees.sum()) * (2 if graph.directed else 1)
+    return Quadratic(
+        graph=graph.undirected(), mass=mass, total=total, negative_mass=negative_mass
+    )
 
 
-def _null_model(graph: Graph, resolution: float) -> tuple[np.ndarray, float]:
+def _null_model(
+    graph: Graph, resolution: float, parts: np.ndarray | None
+) -> np.ndarray:
     degrees = [graph.degrees, graph.in_degrees] if graph.directed else [graph.degrees]
-    total = _total(graph)
-    scale = np.sqrt(resolution) / np.sqrt(total / len(degrees)) if total else 0.0
-    return np.column_stack(degrees) * scale, total
+    return null_masses(degrees, parts) * np.sqrt(resolution)
+
+
+OBJECTIVES = {"modularity": modularity_objective, "cpm": cpm_objective}
 
 
 def community_mass(mass: np.ndarray, labels: np.ndarray, size: int) -> np.ndarray:
     """Return the summed mass of each of ``size`` communities, column by column."""
-    totals = np.zeros((mass.shape[1], size))
-    _add_mass(mass, labels, totals)
-    return totals
-
-
-@kernel
-def _add_mass(mass: np.ndarray, labels: np.ndarray, totals: np.ndarray) -> None:
-    for column in range(mass.shape[1]):
-        for u in range(len(labels)):
-            totals[column, np.uint32(labels[u])] += mass[u, column]
-
-
-OBJECTIVES = {"modularity": modularity_objective, "cpm": cpm_objective}
+    return sum_by_group(mass, labels, size).T

@@ -8,8 +8,8 @@ import pandas as pd
 
 from skcommunity._adapters.doubts import listed
 from skcommunity._adapters.labels import as_partial_labels
-from skcommunity._modularity.hierarchy import renumber, singletons
-from skcommunity._modularity.limits import Limits
+from skcommunity._multilevel.hierarchy import renumber, singletons
+from skcommunity._multilevel.limits import Limits
 
 
 def read_pins(fixed: Any, nodes: np.ndarray) -> np.ndarray:

@@ -5,11 +5,12 @@ threads change nothing, and a longer search begins with the whole of a shorter o
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from skcommunity._graph import Graph
+from skcommunity._multilevel.population import Population
 from skcommunity._partition import multilevel
 from skcommunity._partition.annealing import USUAL_HEAT, anneal
 from skcommunity._partition.multilevel import Guide
@@ -25,6 +26,9 @@ _MIN_POPULATION, _STEPS_PER_MEMBER, _MAX_POPULATION = 4, 16, 32
 # A partition that shares this much of its cut with a better one is a copy.
 _LIKENESS = 0.8
 _LEAST_HEAT, _MOST_HEAT = 0.08, 0.35
+_OPENING = "anneal the best", "start", "start", "start"
+_CYCLE = "cross", "cross hot", "cross", "cross", "cross", "cross", "cross", "start"
+_HUB_PERIOD = 4  # On a graph with hubs, one step in so many starts from the degrees.
 
 
 def evolve(
@@ -36,24 +40,18 @@ def evolve(
         limit = max(n_steps, _MAX_RESCUES)
     if limit == 0:
         return first
-    population, done = [first], 0
+    is_copy = partial(_is_copy, *problem.graph.edges()[:2])
     with run.progress(n_steps, "step") as bar:
-
-        def step(task: tuple[int, np.random.Generator]) -> Solution:
-            number, rng = task
-            breeder = _Breeder(problem, population, max_iter, Run(rng, run.threads))
-            child = breeder.child(number)
-            bar.update(int(number < n_steps))
-            return child
-
-        while done < (end := n_steps if is_valid(population[0].score) else limit):
+        population = Population(first, run, bar)
+        while (done := int(population.spent)) < (
+            end := n_steps if is_valid(population.best.score) else limit
+        ):
             size = min(_MIN_POPULATION + done // _STEPS_PER_MEMBER, _MAX_POPULATION)
+            breeder = _Breeder(problem, population.members, max_iter)
             numbers = range(done, min(done + size, end))
-            tasks = zip(numbers, run.rng.spawn(len(numbers)), strict=True)
-            children = run.threads.map(step, tasks)
-            population = _fittest(problem.graph, children + population, size)
-            done = numbers.stop
-    return population[0] if population[0].score > first.score else first
+            population.breed([partial(breeder.child, number) for number in numbers])
+            population.select(size, is_copy)
+    return population.best
 
 
 def annealed(
@@ -70,63 +68,46 @@ def annealed(
     return Solution(labels, score=Partition(problem, labels, run).score)
 
 
-def _fittest(graph: Graph, solutions: list[Solution], size: int) -> list[Solution]:
-    """Return the best few in order, passing over copies, which would crowd out all."""
-    kept: list[Solution] = []
-    sources, targets, _ = graph.edges()
-    for solution in sorted(solutions, key=lambda x: x.score, reverse=True):
-        cut = solution.labels[sources] != solution.labels[targets]
-        us, vs = sources[cut], targets[cut]
-        shared = (np.count_nonzero(x.labels[us] != x.labels[vs]) for x in kept)
-        if all(count < _LIKENESS * len(us) for count in shared):
-            kept.append(solution)
-        if len(kept) == size:
-            break
-    return kept
+def _is_copy(
+    sources: np.ndarray, targets: np.ndarray, one: Solution, better: list[Solution]
+) -> bool:
+    """Tell whether a better solution shares most of this one's cut."""
+    cut = one.labels[sources] != one.labels[targets]
+    us, vs = sources[cut], targets[cut]
+    shared = (np.count_nonzero(x.labels[us] != x.labels[vs]) for x in better)
+    return any(count >= _LIKENESS * len(us) for count in shared)
 
 
 class _Breeder(NamedTuple):
-    """The ways to make a new partition, for one step."""
+    """The ways to make a new partition from the ``members``, best first."""
 
     problem: Problem
-    population: list[Solution]
+    members: list[Solution]
     max_iter: int
-    run: Run
 
-    def child(self, number: int) -> Solution:
-        """Fill the first generation, and from then on mostly cross its members."""
-        degrees = self.problem.graph.degrees
-        if number == 0:
-            return self._annealed(self.population[0].labels, USUAL_HEAT)
-        if number % 4 == 2 and degrees.std() > degrees.mean():
-            return self._annealed(self._core_and_fringe(), _MOST_HEAT)
-        heat = _LEAST_HEAT * (_MOST_HEAT / _LEAST_HEAT) ** self.run.rng.random()
-        if number < _MIN_POPULATION or number % 8 == 7:
-            return self._annealed(self._cycled(Guide()).labels, heat)
-        return self._crossed(heat, heat_clusters=number % 8 == 1)
+    def child(self, number: int, run: Run) -> Solution:
+        """Take the step that the schedule has at ``number``."""
+        problem, members, max_iter = self
+        step = (
+            _OPENING[number] if number < len(_OPENING) else _CYCLE[number % len(_CYCLE)]
+        )
+        if step == "anneal the best":
+            return annealed(problem, members[0].labels, USUAL_HEAT, max_iter, run)
+        degrees = problem.graph.degrees
+        if number % _HUB_PERIOD == _HUB_PERIOD // 2 and degrees.std() > degrees.mean():
+            # The least cut of a graph with hubs often has most of them on one side,
+            # which coarsening hides by merging each with its leaves.
+            blurred = degrees * run.rng.lognormal(0, 0.2, len(degrees))
+            by_degree = problem.dealt(blurred.argsort(kind="stable"))
+            return annealed(problem, by_degree, _MOST_HEAT, max_iter, run)
 
-    def _crossed(self, heat: float, heat_clusters: bool) -> Solution:
-        """Improve one member on coarse graphs that keep another's borders too."""
-        n_members = len(self.population)
-        pair = self.run.rng.choice(n_members, 2, replace=n_members < 2)
-        better, other = (self.population[i].labels for i in sorted(pair))
-        child = self._cycled(Guide(better, other, heat * heat_clusters))
-        heated = self._annealed(child.labels, heat)
-        keep = child.score > heated.score and is_connected(self.problem, child.labels)
-        return child if keep else heated
-
-    def _core_and_fringe(self) -> np.ndarray:
-        """Fill the parts in rough order of degree.
-
-        The least cut of a graph with hubs often has most of them on one side, which
-        coarsening hides by merging each with its leaves.
-        """
-        degrees = self.problem.graph.degrees
-        blurred = degrees * self.run.rng.lognormal(0, 0.2, len(degrees))
-        return self.problem.dealt(blurred.argsort(kind="stable"))
-
-    def _cycled(self, guide: Guide) -> Solution:
-        return multilevel.cycle(self.problem, guide, self.max_iter, self.run)
-
-    def _annealed(self, labels: np.ndarray, heat: float) -> Solution:
-        return annealed(self.problem, labels, heat, self.max_iter, self.run)
+        heat = _LEAST_HEAT * (_MOST_HEAT / _LEAST_HEAT) ** run.rng.random()
+        guide = Guide()
+        if step != "start":  # Improve one member on coarse graphs that fit another too.
+            pair = run.rng.choice(len(members), 2, replace=len(members) < 2)
+            better, other = (members[i].labels for i in sorted(pair))
+            guide = Guide(better, other, heat * (step == "cross hot"))
+        child = multilevel.cycle(problem, guide, max_iter, run)
+        heated = annealed(problem, child.labels, heat, max_iter, run)
+        keep = step != "start" and child.score > heated.score
+        return child if keep and is_connected(problem, child.labels) else heated

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skcommunity._graph import Graph, aggregate
+from skcommunity._graph.quotient import value_by_group
 from skcommunity._partition.sizes import Bounds, make_bounds
 
 WEIGHT_BITS = 50
@@ -92,8 +93,4 @@ def with_whole_weights(graph: Graph) -> Graph:
 
 def of_clusters(values: np.ndarray | None, clusters: np.ndarray) -> np.ndarray | None:
     """Return the value that the nodes of each cluster share."""
-    if values is None:
-        return None
-    shared = np.empty(clusters.max() + 1, np.int32)
-    shared[clusters] = values
-    return shared
+    return None if values is None else value_by_group(values, clusters)

@@ -10,10 +10,10 @@ from networkx.algorithms.community.leiden import (
 )
 
 from skcommunity._graph import Graph, label_sets
-from skcommunity._modularity.hierarchy import singletons, top_labels
-from skcommunity._modularity.leiden_core import leiden
-from skcommunity._modularity.louvain_core import louvain
 from skcommunity._modularity.objective import OBJECTIVES, modularity_objective
+from skcommunity._multilevel.hierarchy import singletons, top_labels
+from skcommunity._multilevel.leiden import iterate, levels_of
+from skcommunity._multilevel.louvain import louvain
 from skcommunity.backend._arguments import seeded_run
 from skcommunity.backend._conversion import converted
 
@@ -112,11 +112,10 @@ def _leiden(
 ) -> list[np.ndarray]:
     objective = OBJECTIVES[metric](graph, float(resolution))
     start = singletons(graph.n_nodes)
-    return (
-        leiden(objective, start, seeded_run(seed), theta=theta)[0]
-        if len(start)
-        else [start]
-    )
+    if not len(start):
+        return [start]
+    run = seeded_run(seed)
+    return levels_of(objective, iterate(objective, start, run, theta=theta), run)
 
 
 def _level(graph: Graph, parents: list[np.ndarray], level: int | None) -> Communities:

@@ -2,13 +2,19 @@
 
 from skcommunity.metrics._agreement import align_labels, misclustering_rate
 from skcommunity.metrics._block_model import description_length, recovery_regime
-from skcommunity.metrics._objectives import cut_size, ising_energy, modularity
+from skcommunity.metrics._objectives import (
+    cut_size,
+    ising_energy,
+    map_equation,
+    modularity,
+)
 
 __all__ = [
     "align_labels",
     "cut_size",
     "description_length",
     "ising_energy",
+    "map_equation",
     "misclustering_rate",
     "modularity",
     "recovery_regime",

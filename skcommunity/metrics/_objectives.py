@@ -5,6 +5,7 @@ from typing import Any
 
 from skcommunity._adapters import as_graph
 from skcommunity._adapters.labels import as_labels
+from skcommunity._flow.objective import map_objective
 from skcommunity._graph import Graph, aggregate, cut_of_blocks, energy_of_blocks
 from skcommunity._likelihood.modularity import modularity_shares
 from skcommunity._runtime.parameters import check_parameters
@@ -56,6 +57,41 @@ def modularity(
     graph = as_graph(graph, weight, signed=signed)
     shares = modularity_shares(graph, as_labels(labels, graph.nodes), resolution)
     return float(shares.sum())
+
+
+def map_equation(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:
+    """Return the two-level code length of a partition, as Infomap defines it.
+
+    This is the number of bits that one step of a random walk takes to describe, with
+    one codebook for entering communities and one within each (Rosvall and Bergstrom,
+    2008). On a directed graph the walk teleports in 15% of its steps, which are not
+    described.
+
+    Parameters
+    ----------
+    graph : graph
+        Anything that an estimator's ``fit`` takes.
+    labels : array-like of shape (n_nodes,), mapping, list of sets or estimator
+        As for :func:`modularity`.
+    weight : hashable or None, default="weight"
+        The edge attribute that holds weights; ``None`` ignores them.
+
+    Returns
+    -------
+    codelength : float
+        In bits; lower is better. It is 0 for a graph without edges.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from skcommunity.metrics import map_equation
+    >>> round(map_equation(nx.barbell_graph(3, 0), [0, 0, 0, 1, 1, 1]), 4)
+    2.3207
+    >>> round(map_equation(nx.barbell_graph(3, 0), [0] * 6), 4)
+    2.5567
+    """
+    graph = as_graph(graph, weight)
+    return map_objective(graph).codelength(as_labels(labels, graph.nodes))
 
 
 def cut_size(graph: Any, labels: Any, *, weight: Hashable = "weight") -> float:

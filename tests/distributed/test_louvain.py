@@ -13,7 +13,7 @@ from sklearn.base import clone
 from sklearn.metrics import adjusted_rand_score
 
 from skcommunity import Leiden, Louvain
-from skcommunity._distributed.replicas import make_replica
+from skcommunity._modularity.on_dask.replicas import make_replica
 from tests.helpers.clusters import distributed_levels
 
 

@@ -49,6 +49,8 @@ def distributed_levels(block_entries, task_entries=0):
     """Make Louvain treat a small graph as it does a large one."""
     with (
         mock.patch("skcommunity._distributed.rows.BLOCK_ENTRIES", block_entries),
-        mock.patch("skcommunity._distributed.louvain.TASK_ENTRIES", task_entries),
+        mock.patch(
+            "skcommunity._modularity.on_dask.louvain.TASK_ENTRIES", task_entries
+        ),
     ):
         yield

@@ -7,8 +7,8 @@ from numpy.testing import assert_array_equal
 
 from skcommunity import Leiden, to_adjacency
 from skcommunity._adapters import as_graph
-from skcommunity._modularity.limited_moves import LimitedMover
 from skcommunity._modularity.objective import modularity_objective
+from skcommunity._multilevel.moves import Mover
 from skcommunity._runtime.run import Run
 from skcommunity.datasets import make_dcsbm
 from tests.helpers.modularity import all_partitions, assert_connected, pair_scores
@@ -53,9 +53,7 @@ def test_progress_counts_up_to_the_effort(faint_blocks, capsys):
 def test_shaking_visits_partitions_by_boltzmanns_law():
     graph, heat = nx.complete_graph(3), 0.6
     objective = modularity_objective(as_graph(graph), 1.0)
-    mover = LimitedMover(
-        objective, np.zeros(3, np.int32), Run(np.random.default_rng(0))
-    )
+    mover = Mover(objective, np.zeros(3, np.int32), Run(np.random.default_rng(0)))
     counts = []
     for _ in range(3000):
         mover.shake(np.array([heat]))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -7,9 +9,9 @@ from scipy import sparse
 from skcommunity import Leiden, to_adjacency
 from skcommunity._adapters import as_graph
 from skcommunity._graph import aggregate
-from skcommunity._modularity.local_moves import move_nodes
 from skcommunity._modularity.objective import OBJECTIVES
 from skcommunity._modularity.options import make_limits
+from skcommunity._multilevel.moves import move_nodes
 from skcommunity._runtime.run import Run
 from skcommunity.datasets import make_sbm
 from skcommunity.metrics import misclustering_rate, modularity
@@ -112,9 +114,8 @@ def test_predicted_gain_is_the_real_change_under_any_options():
             "min_size": rng.integers(1, 7),
             "max_size": rng.integers(6, 12),
         }
-        objective = OBJECTIVES[name](
-            as_graph(matrix, signed=True), resolution
-        )._replace(
+        objective = replace(
+            OBJECTIVES[name](as_graph(matrix, signed=True), resolution),
             limits=make_limits(np.arange(24), pins, **sizes),
             inertia=rng.random((24, 1)) if inert else None,
         )

@@ -11,10 +11,12 @@ from sklearn.metrics import completeness_score
 
 from skcommunity import Leiden, Louvain, to_adjacency
 from skcommunity._adapters import as_graph
-from skcommunity._modularity import hierarchy, local_moves, tally_kernels
-from skcommunity._modularity.leiden_core import refine
+from skcommunity._modularity import batched_moves, tally_kernels
 from skcommunity._modularity.objective import cpm_objective, modularity_objective
-from skcommunity._modularity.order import split_by_work
+from skcommunity._multilevel import hierarchy
+from skcommunity._multilevel.leiden import refine
+from skcommunity._multilevel.moves import move_nodes
+from skcommunity._multilevel.order import split_by_work
 from skcommunity._runtime.run import Run
 from skcommunity.datasets import make_dcsbm, make_sbm
 from skcommunity.metrics import misclustering_rate, modularity
@@ -49,7 +51,7 @@ def test_predicted_gain_is_the_real_change(make_objective, quality, directed):
         graph, resolution = random_graph(25, seed, directed), rng.uniform(0.2, 2)
         before = rng.integers(4, size=25)
         objective = make_objective(as_graph(graph), resolution)
-        after, gain = local_moves.move_nodes(objective, before, Run(rng))
+        after, gain = move_nodes(objective, before, Run(rng))
         change = quality(graph, after, resolution) - quality(graph, before, resolution)
         assert gain == pytest.approx(change)
         assert gain > 0
@@ -182,7 +184,7 @@ def cliques_in_order():
 @pytest.mark.parametrize("make_graph", [planted, weighted_arcs, cliques_in_order])
 def test_batched_sweeps_are_right_and_the_same_on_any_threads(cls, make_graph):
     adjacency, truth = make_graph()
-    assert adjacency.nnz > local_moves._MIN_THREADED_WORK
+    assert adjacency.nnz > batched_moves._MIN_THREADED_WORK
     serial = cls(random_state=0).fit(adjacency)
     assert serial.modularity_ > modularity(adjacency, truth) - 0.001
     assert completeness_score(truth, serial.labels_) > 0.99

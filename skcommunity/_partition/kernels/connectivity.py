@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skcommunity._graph import CSR
+from skcommunity._multilevel.level_kernels import find_root
 from skcommunity._partition.kernels.state import Parts, widen
-from skcommunity._runtime import inline, kernel
+from skcommunity._runtime import kernel
 
 
 class Searches(NamedTuple):
@@ -50,7 +51,7 @@ def list_dependants(
     while n_running > 1 and work < reach:
         v = queue[head]
         head += 1
-        last = _root(parent, finder[v])
+        last = find_root(parent, widen(finder[v]))
         work += graph.indptr[v + 1] - graph.indptr[v]
         for e in range(graph.indptr[v], graph.indptr[v + 1]):
             x = graph.indices[e]
@@ -61,7 +62,7 @@ def list_dependants(
                 tail += 1
                 pending[last] += 1
                 continue
-            other = _root(parent, finder[x])
+            other = find_root(parent, widen(finder[x]))
             if other != last:
                 parent[other] = last
                 pending[last] += pending[other]
@@ -72,22 +73,13 @@ def list_dependants(
     # The search that outlasts the others has found the piece that stays.
     staying = last
     if head < tail:
-        staying = _root(parent, finder[queue[head]])
+        staying = find_root(parent, widen(finder[queue[head]]))
     may_leave, size = tail > 0 and n_running <= 1, 0
     for i in range(tail):
         v = queue[i]
-        if _root(parent, finder[v]) != staying:
+        if find_root(parent, widen(finder[v])) != staying:
             may_leave &= not parts.pinned[v]
             queue[size] = v
             size += 1
         finder[v] = -1
     return size if may_leave else -1, work + tail
-
-
-@inline
-def _root(parent: np.ndarray, search: int) -> int:
-    root = widen(search)
-    while parent[root] != root:
-        parent[root] = parent[parent[root]]
-        root = widen(parent[root])
-    return root

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skcommunity._modularity.hierarchy import connected_pieces, singletons
-from skcommunity._modularity.leiden_core import Outcome, iterate
-from skcommunity._modularity.limits import PINS, SIZE
-from skcommunity._modularity.objective import Objective
+from skcommunity._multilevel.hierarchy import connected_pieces, singletons
+from skcommunity._multilevel.leiden import Outcome, iterate
+from skcommunity._multilevel.limits import PINS, SIZE
+from skcommunity._multilevel.objective import Objective
 from skcommunity._runtime.run import Run
 
 _MAX_FITS = 16

@@ -11,52 +11,46 @@ from typing import Any
 import numpy as np
 
 from skcommunity._distributed.blocks import Block, for_kernels
-from skcommunity._distributed.kernels import drop_stale_choices, unpacked
-from skcommunity._distributed.replicas import Replica, Replicas, make_replica
+from skcommunity._distributed.kernels import unpacked
 from skcommunity._distributed.rows import Rows
-from skcommunity._modularity.local_moves import adds_little
 from skcommunity._modularity.move_kernels import (
     Sweep,
     apply_moves,
     choose_moves,
+    drop_stale_choices,
     make_tally,
 )
-from skcommunity._modularity.order import span_bits_of
+from skcommunity._modularity.on_dask.replicas import Replica, Replicas, make_replica
+from skcommunity._multilevel.order import span_bits_of
 
 
-def move_nodes(
-    rows: Rows,
-    labels: np.ndarray,
-    scale: float,
-    total: float,
-    max_sweeps: int,
-    bar: Any,
-) -> tuple[np.ndarray, float]:
-    """Return better labels, below ``2 * n_nodes``, and the modularity they add.
+class RemoteMover:
+    """Sweeps over all nodes, whose mass is their degree times ``scale``."""
 
-    A node's mass is its degree times ``scale``, and ``total`` is the sum of degrees.
-    """
-    cluster, span_bits = rows.cluster, span_bits_of(rows.n_nodes)
-    mass = cluster.submit(_as_mass, rows.degrees(), scale)
-    partition = make_replica((labels,), *cluster.gather([mass])).partition
-    labels = partition.labels
-    sweep = Sweep(span_bits, np.empty(0, bool), labels.copy(), np.empty(len(labels)))
-    replicas = Replicas(cluster, mass, labels)
-    gained, leaving = 0.0, np.zeros(2 * len(labels))
-    for _ in range(max_sweeps):
-        gain = 0.0
-        for batch, spans in enumerate(rows.batches):
-            nodes, targets, link_gains = _ask_workers(rows, replicas, batch)
+    def __init__(self, rows: Rows, labels: np.ndarray, scale: float, bar: Any) -> None:
+        self.rows, self.bar, cluster = rows, bar, rows.cluster
+        mass = cluster.submit(_as_mass, rows.degrees(), scale)
+        self.partition = make_replica((labels,), *cluster.gather([mass])).partition
+        self.labels = labels = self.partition.labels
+        bits, awake = span_bits_of(rows.n_nodes), np.empty(0, bool)
+        self.sweep = Sweep(bits, awake, labels.copy(), np.empty(len(labels)))
+        self.replicas = Replicas(cluster, mass, labels)
+
+    def cost(self) -> float:
+        return 1.0
+
+    def sweep_once(self) -> float:
+        labels, sweep = self.labels, self.sweep
+        gain, leaving = 0.0, np.zeros(2 * len(labels))
+        for batch, spans in enumerate(self.rows.batches):
+            nodes, targets, link_gains = _ask_workers(self.rows, self.replicas, batch)
             sweep.choices[nodes], sweep.link_gains[nodes] = targets, link_gains
-            drop_stale_choices(partition, sweep, spans, leaving)
+            drop_stale_choices(self.partition, sweep, spans, leaving)
             leaving[labels[nodes]] = 0
-            gain += 2 * apply_moves(partition, sweep, spans) / total
-            replicas.record(nodes[labels[nodes] == targets])
-            bar.update()
-        gained += gain
-        if adds_little(gain, gained):
-            break
-    return labels, gained
+            gain += apply_moves(self.partition, sweep, spans)[0]
+            self.replicas.record(nodes[labels[nodes] == targets])
+            self.bar.update()
+        return gain
 
 
 def _ask_workers(rows: Rows, replicas: Replicas, batch: int) -> list[Any]:

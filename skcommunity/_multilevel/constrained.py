@@ -1,20 +1,16 @@
-"""Leiden under limits: a legal start, moves that stay legal, and the levels."""
+"""Bring labels within limits, and keep them connected there."""
 
 import numpy as np
 
-from skcommunity._modularity.hierarchy import (
-    connected_levels,
+from skcommunity._multilevel.hierarchy import (
     connected_pieces,
     renumber,
     singletons,
-    top_labels,
 )
-from skcommunity._modularity.ledger import make_ledger
-from skcommunity._modularity.leiden_core import Outcome
-from skcommunity._modularity.limited_moves import LimitedMover
-from skcommunity._modularity.limits import PINS, SIZE, Limits
-from skcommunity._modularity.merge_kernels import merge_lightest
-from skcommunity._modularity.objective import Objective
+from skcommunity._multilevel.ledger import make_ledger
+from skcommunity._multilevel.limits import PINS, SIZE, Limits
+from skcommunity._multilevel.moves import Mover
+from skcommunity._multilevel.objective import Objective
 from skcommunity._runtime.run import Run
 
 
@@ -34,7 +30,7 @@ def meet_floor(objective: Objective, labels: np.ndarray, run: Run) -> np.ndarray
     """Return labels that meet all limits, from enough that meet the upper ones."""
     labels = merge_to_fit(objective, labels, run)
     if not _sizes_fit(objective, labels):
-        LimitedMover(objective, labels, run).mend_sizes()
+        Mover(objective, labels, run).mend_sizes()
     return labels
 
 
@@ -57,25 +53,17 @@ def merge_to_fit(objective: Objective, labels: np.ndarray, run: Run) -> np.ndarr
     """
     blocks = objective.merged(labels, run.threads)
     assert objective.limits is not None
-    fewest, most = objective.limits.counts()
+    (fewest, most), csr = objective.limits.counts(), blocks.graph.csr
     for unlinked in (objective.signed, True):
-        ledger = make_ledger(blocks, singletons(blocks.graph.n_nodes))
-        csr = blocks.graph.csr
-        if merge_lightest(csr, ledger, fewest, most, unlinked) <= most:
+        ledger = make_ledger(blocks, singletons(blocks.graph.n_nodes), len(csr.indices))
+        ledger = ledger._replace(amounts=ledger.totals)
+        if (
+            objective.kernels.merge_lightest(csr, ledger, fewest, most, unlinked)
+            <= most
+        ):
             break
     renumber(ledger.labels)
     return ledger.labels.take(labels)
-
-
-def levels_of(objective: Objective, outcome: Outcome) -> list[np.ndarray]:
-    """Return the parents of each level, of which the last may join unlinked pieces."""
-    parents = connected_levels(objective.graph, outcome.parents, outcome.labels)
-    if objective.signed or objective.has_floor:
-        pieces = top_labels(parents)
-        if pieces.max() > outcome.labels.max():
-            parents.append(np.empty(pieces.max() + 1, np.int32))
-            parents[-1][pieces] = outcome.labels
-    return parents
 
 
 def _sizes_fit(objective: Objective, labels: np.ndarray) -> bool:

@@ -6,17 +6,19 @@ choices on which good partitions differ, and is cheap to shake and to climb agai
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from skcommunity._modularity.constrained import meet_floor, reconnect
-from skcommunity._modularity.hierarchy import renumber, singletons, top_labels
-from skcommunity._modularity.leiden_core import climb
-from skcommunity._modularity.limited_moves import LimitedMover
-from skcommunity._modularity.local_moves import move_nodes
-from skcommunity._modularity.objective import Objective
-from skcommunity._runtime.run import Run
+from skcommunity._graph.quotient import value_by_group
+from skcommunity._multilevel.constrained import meet_floor, reconnect
+from skcommunity._multilevel.hierarchy import renumber, singletons, top_labels
+from skcommunity._multilevel.leiden import climb
+from skcommunity._multilevel.moves import Mover, move_nodes
+from skcommunity._multilevel.objective import Objective
+from skcommunity._multilevel.population import Population
+from skcommunity._runtime.run import Run, Solution
 
 # Each round breeds from this many founders; the last size repeats. No step depends on
 # the budget, so a longer search only continues a shorter one.
@@ -52,55 +54,39 @@ _PASSES_IN_A_FIT, _OVERHEAD_ENTRIES = 23, 10_000
 _FOUNDER_WORK, _CROSSING_WORK = 0.5, 0.25
 
 
-class Member(NamedTuple):
-    """A partition that meets the limits, and the work that it took."""
-
-    quality: float
-    labels: np.ndarray
-    work: float = 0.0
-
-
 def search(
     objective: Objective, labels: np.ndarray, budget: float, run: Run
 ) -> np.ndarray:
     """Return labels at least as good, after the work of ``budget`` plain fits."""
-    best, spent = _member(objective, labels, run), 0.0
-    if objective.total == 0:
-        return best.labels
     with run.progress(int(budget), "fit") as bar:
-        for batch in _evolve(objective, best, run):
-            best = _fittest([best, *batch], 1)[0]
-            spent += sum(member.work for member in batch)
-            bar.update(int(min(spent, budget)) - bar.n)
-            if spent >= budget:
-                break
-    return best.labels
+        population = Population(_member(objective, labels, run), run, bar)
+        batches = _schedule(objective, population)
+        while population.spent < budget and objective.total:
+            population.breed(next(batches))
+    return population.best.labels
 
 
-def _evolve(objective: Objective, first: Member, run: Run) -> Iterator[list[Member]]:
-    """Yield batches of new partitions for ever."""
-    winners, sizes = [first], iter(_ROUND_SIZES)
-    while True:
-        size = n_founders = next(sizes, _ROUND_SIZES[-1])
-        make: Callable[[Run], Member] = partial(_founder, objective, first)
-        population: list[Member] = []
-        n_children = float(size)
+def _schedule(
+    objective: Objective, population: Population
+) -> Iterator[list[Callable[[Run], Solution]]]:
+    """Yield the makers of each batch for ever, and select between generations."""
+    first = population.best
+    for n_founders in chain(_ROUND_SIZES, repeat(_ROUND_SIZES[-1])):
+        winners, population.members = population.members[:1], []
+        make = partial(_founder, objective, first)
+        size, n_children = n_founders, float(n_founders)
         while size > 0:
             for done in range(0, size, _BATCH):
-                seeds = run.rng.spawn(min(_BATCH, size - done))
-                batch = run.threads.map(make, [Run(rng, run.threads) for rng in seeds])
-                population = population + batch
-                yield batch
+                yield [make] * min(_BATCH, size - done)
             # Earlier winners come late, or they would crowd out the new ideas.
             if size <= max(n_founders // 4, _ROUND_SIZES[0]):
-                population, winners = population + winners, []
-            population = _fittest(population, max(size, _N_PARENTS[0]))
-            make = partial(_child, objective, population)
+                population.members, winners = population.members + winners, []
+            population.select(max(size, _N_PARENTS[0]))
+            make = partial(_child, objective, population.members)
             size, n_children = int(n_children), n_children * _SURVIVING_SHARE
-        winners = population[:1]
 
 
-def _founder(objective: Objective, first: Member, run: Run) -> Member:
+def _founder(objective: Objective, first: Solution, run: Run) -> Solution:
     """Climb once from single nodes, at a random resolution."""
     lowest, highest = _FLOOR_RESOLUTIONS if objective.has_floor else _RESOLUTIONS
     loose = objective.loosened().scaled(_log_uniform(lowest, highest, run))
@@ -113,14 +99,14 @@ def _founder(objective: Objective, first: Member, run: Run) -> Member:
     return _cross(objective, parents, run, _FOUNDER_WORK)
 
 
-def _child(objective: Objective, population: list[Member], run: Run) -> Member:
+def _child(objective: Objective, population: list[Solution], run: Run) -> Solution:
     chosen = run.rng.permutation(len(population))[: run.rng.integers(*_N_PARENTS)]
     return _cross(objective, [population[i].labels for i in chosen], run)
 
 
 def _cross(
     objective: Objective, parents: list[np.ndarray], run: Run, work: float = 0.0
-) -> Member:
+) -> Solution:
     """Improve the first parent by moving the pieces on which all of them agree."""
     pieces = _overlay(parents, run)
     fit = _PASSES_IN_A_FIT * (len(objective.graph.indices) + _OVERHEAD_ENTRIES)
@@ -128,8 +114,7 @@ def _cross(
     if affordable and run.rng.random() < 0.5:
         pieces = singletons(len(pieces))  # On tiny graphs all parents are alike.
     small = objective.merged(pieces, run.threads)
-    labels = np.empty(small.graph.n_nodes, np.int32)
-    labels[pieces] = parents[0]
+    labels = value_by_group(parents[0], pieces)
 
     links = np.abs(small.graph.without_loops().weights)
     link = links.mean() if len(links) else objective.unit
@@ -148,21 +133,19 @@ def _cross(
 def _shake(
     objective: Objective, labels: np.ndarray, heats: np.ndarray, run: Run
 ) -> int:
-    n_read = LimitedMover(objective, labels, run).shake(heats)
+    n_read = Mover(objective, labels, run).shake(heats)
     renumber(labels)
     return n_read
 
 
 def _member(
     objective: Objective, labels: np.ndarray, run: Run, work: float = 0.0
-) -> Member:
+) -> Solution:
     labels = reconnect(objective, labels, run)
     # A quality that is higher only by rounding must not change the order.
-    return Member(round(objective.quality(labels), 11), labels, work)
-
-
-def _fittest(members: list[Member], count: int) -> list[Member]:
-    return sorted(members, key=lambda member: -member.quality)[:count]
+    return Solution(
+        labels, score=round(objective.quality(labels), 11), attributes={"work": work}
+    )
 
 
 def _overlay(partitions: list[np.ndarray], run: Run) -> np.ndarray:

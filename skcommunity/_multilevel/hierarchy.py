@@ -1,28 +1,22 @@
 """The levels that Louvain and Leiden build, each a graph of the one below."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from skcommunity._graph import Graph, Groups, group_nodes
-from skcommunity._modularity import level_kernels
-from skcommunity._modularity.local_moves import move_nodes
-from skcommunity._modularity.objective import Objective
-from skcommunity._runtime.run import Run
+from skcommunity._multilevel import level_kernels
 
 _EACH_NODE = Groups(np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0, np.int32))
-
-
-class Level(NamedTuple):
-    """A graph's objective, and the node of the next level that each node is in."""
-
-    objective: Objective
-    parents: np.ndarray
 
 
 def singletons(n_nodes: int) -> np.ndarray:
     """Return labels that leave every node alone."""
     return np.arange(n_nodes, dtype=np.int32)
+
+
+def with_rest_alone(labels: np.ndarray) -> np.ndarray:
+    """Return labels from 0 without gaps, in which each node of label -1 is alone."""
+    named = np.where(labels < 0, -1 - singletons(len(labels)), labels)
+    return np.unique(named, return_inverse=True)[1].astype(np.int32)
 
 
 def renumber(labels: np.ndarray) -> int:
@@ -38,21 +32,17 @@ def top_labels(parents: list[np.ndarray]) -> np.ndarray:
     return labels
 
 
-def descend(levels: list[Level], run: Run) -> tuple[np.ndarray, float]:
-    """Move nodes once more on each level, from the top; return labels and gain.
-
-    A node that was merged early may fit better elsewhere by the end. The levels'
-    parents are updated, so that they still nest in the result.
-    """
-    labels, gained = singletons(int(levels[-1].parents.max()) + 1), 0.0
-    for depth, (objective, parents) in enumerate(reversed(levels)):
-        labels = before = labels.take(parents)
-        if depth > 0:  # The top level's own moves have only just ended.
-            labels, gain = move_nodes(objective, before, run)
-            gained += gain
-            level_kernels.adopt(objective.graph.csr, labels, labels != before, parents)
-            renumber(labels)
-    return labels, gained
+def in_real_steps(parents: list[np.ndarray]) -> list[np.ndarray]:
+    """Leave out each level that has not twice the communities of the next one kept."""
+    kept = [parents[-1]]
+    for step in reversed(parents[:-1]):
+        if len(kept[-1]) >= 2 * (kept[-1].max() + 1) or (
+            step is parents[0] and len(kept) == 1
+        ):
+            kept.append(step)
+        else:
+            kept[-1] = kept[-1].take(step)
+    return kept[::-1]
 
 
 def connected_pieces(graph: Graph, labels: np.ndarray) -> np.ndarray:

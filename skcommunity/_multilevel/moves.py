@@ -1,27 +1,71 @@
-"""Move nodes and merge communities under limits, or among negative weights."""
+"""Move nodes between communities until few gain, under any objective and limits."""
+
+from typing import Protocol
 
 import numpy as np
 
-from skcommunity._modularity.ledger import make_ledger
-from skcommunity._modularity.limit_kernels import Visit, move_within_limits, shake
-from skcommunity._modularity.limits import SIZE
-from skcommunity._modularity.objective import Objective
-from skcommunity._modularity.order import (
+from skcommunity._multilevel.ledger import make_ledger
+from skcommunity._multilevel.limits import SIZE
+from skcommunity._multilevel.objective import Objective
+from skcommunity._multilevel.order import (
     count_calls,
     span_bits_of,
     split,
     visiting_order,
 )
+from skcommunity._multilevel.sweep_kernels import Visit
+from skcommunity._runtime import until_settled
 from skcommunity._runtime.run import Run
 
 _NONE = np.empty(0, np.intp)
 # Sizes are mended along links until a round does less than this share of the job.
 _SLOW_PROGRESS = 1 / 64
 _MAX_CALL_WORK = 1 << 25
+# Sweeps stop when one adds little for its cost, in itself or beside what all have
+# added; the next level and the way back down pick up what is left.
+_LITTLE = 4e-4
+_LITTLE_SHARE = 2e-2
+_LEAST_COST = 0.05  # of a sweep with few nodes awake, as a share of a full one
 
 
-class LimitedMover:
-    """Sweeps over the awake nodes, one by one, which change ``labels``."""
+class Sweeper(Protocol):
+    """Sweeps over the awake nodes, which change the labels in place."""
+
+    def cost(self) -> float:
+        """Return the work of the next sweep, as a share of a full one's."""
+
+    def sweep_once(self) -> float:
+        """Make the moves that gain and are allowed, and return the gain."""
+
+
+def move_nodes(
+    objective: Objective, labels: np.ndarray, run: Run, hubs_first: bool = False
+) -> tuple[np.ndarray, float]:
+    """Return better labels, below ``2 * n_nodes``, and the quality they add."""
+    labels = labels.astype(np.int32)
+    if objective.total == 0:
+        return labels, 0.0
+    state = labels, run, hubs_first
+    sweeper = objective.own_sweeper(*state) or Mover(objective, *state)
+    return labels, sweep_until_settled(sweeper, objective.total)
+
+
+def sweep_until_settled(
+    sweeper: Sweeper, total: float, max_sweeps: int = 1000
+) -> float:
+    """Sweep until that adds little, and return the quality that was added."""
+    gained = 0.0
+    for _ in until_settled("Moving nodes", max_sweeps):
+        cost = max(sweeper.cost(), _LEAST_COST)
+        gain = 2 * sweeper.sweep_once() / total
+        gained += gain
+        if gain <= (_LITTLE + _LITTLE_SHARE * gained) * cost:
+            break
+    return gained
+
+
+class Mover:
+    """The :class:`Sweeper` of any objective, which moves nodes one by one."""
 
     def __init__(
         self,
@@ -31,25 +75,21 @@ class LimitedMover:
         hubs_first: bool = False,
     ) -> None:
         self.objective, self.run = objective, run
-        self.ledger = make_ledger(objective, labels)
+        self.ledger = make_ledger(objective, labels, objective.graph.max_row_length)
         self.awake = np.ones(len(labels), bool)
-        self.gains = np.empty(len(labels))
+        inertia = objective.inertia
+        self.gains = np.zeros(len(labels)) if inertia is None else inertia.flatten()
         bits = span_bits_of(len(labels))
         spans = visiting_order(objective.graph.indptr, bits, run, hubs_first)
         nodes = ((spans << bits)[:, np.newaxis] + np.arange(1 << bits)).ravel()
         self.order = nodes[nodes < len(labels)]
-        # A node gains by joining nodes with enemies, if it is not one of them.
-        self.offered = _NONE
-        if objective.negative_mass is not None:
-            hostile = np.flatnonzero(objective.negative_mass.any(axis=1))
-            self.offered = run.rng.permutation(hostile)
+        hostile = objective.hostile
+        self.offered = _NONE if hostile is None else run.rng.permutation(hostile)
 
     def cost(self) -> float:
-        """Return the share of the nodes that the next sweep visits."""
         return np.count_nonzero(self.awake) / len(self.awake)
 
     def sweep_once(self) -> float:
-        """Make the moves that gain and are allowed, and return the gain."""
         return self._visit(self.order, self.offered)
 
     def mend_sizes(self) -> None:
@@ -60,7 +100,7 @@ class LimitedMover:
         ledger = self.ledger = self.ledger._replace(keep_count=True)
         in_use = np.flatnonzero(ledger.totals[:, SIZE])
         before = np.inf
-        while True:
+        for _ in until_settled("Meeting the sizes", 2 * len(self.order)):
             sizes = ledger.totals[in_use, SIZE]
             short, over = ledger.min_size - sizes, sizes - ledger.max_size
             excess = np.maximum(short, over).clip(0).sum()
@@ -86,7 +126,7 @@ class LimitedMover:
         n_calls = min(len(heats) * len(graph.indices) // _MAX_CALL_WORK + 1, len(heats))
         for some in split(heats, n_calls):
             self.run.threads.checkpoint()
-            n_read += shake(
+            n_read += self.objective.kernels.shake(
                 graph.csr, self.ledger, self.offered, some, leads, seed + n_read
             )
         return n_read
@@ -102,5 +142,5 @@ class LimitedMover:
         visit = Visit(self.awake, self.gains, offered, urgent, act)
         for some in split(nodes, count_calls(graph)):
             self.run.threads.checkpoint()
-            gain += move_within_limits(graph.csr, self.ledger, visit, some)
+            gain += self.objective.kernels.move(graph.csr, self.ledger, visit, some)
         return gain

@@ -8,8 +8,8 @@ import numpy as np
 
 from skcommunity._distributed.cluster import Cluster, Held
 from skcommunity._distributed.kernels import unpacked
+from skcommunity._graph.quotient import sum_by_group
 from skcommunity._modularity.move_kernels import Partition
-from skcommunity._modularity.objective import community_mass
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Replica:
 def make_replica(snapshot: tuple[np.ndarray], mass: np.ndarray) -> Replica:
     """Return a replica that has its own copy of the labels in ``snapshot``."""
     labels, mass = snapshot[0].astype(np.int32), unpacked(mass)
-    return Replica(labels, mass, *community_mass(mass, labels, 2 * len(labels)))
+    return Replica(labels, mass, sum_by_group(mass, labels, 2 * len(labels)).ravel())
 
 
 class Replicas:

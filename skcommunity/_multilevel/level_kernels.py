@@ -42,7 +42,8 @@ def adopt(
 
 
 @inline
-def _root(parent: np.ndarray, item: Any) -> int:
+def find_root(parent: np.ndarray, item: Any) -> int:
+    """Return the root of an item in a forest, halving the path to it."""
     while parent[uint32(item)] != item:
         parent[uint32(item)] = parent[uint32(parent[uint32(item)])]
         item = parent[uint32(item)]
@@ -113,8 +114,8 @@ def join_pieces(
     pieces_are_nodes = len(members) == 0
     for piece in range(len(groups)):
         group, label = groups[piece], labels[piece]
-        anchor = _root(parent, np.int64(anchors[uint32(group)]))
-        root = _root(parent, piece)
+        anchor = find_root(parent, np.int64(anchors[uint32(group)]))
+        root = find_root(parent, piece)
         i = piece if pieces_are_nodes else first_member[piece]
         last = piece if pieces_are_nodes else first_member[piece + 1] - 1
         while i <= last and root != anchor:
@@ -125,10 +126,10 @@ def join_pieces(
                 same = groups[uint32(other)] == group and other != piece
                 if same and labels[uint32(other)] == label:
                     # The anchor's root stays a root, so the loops' test holds.
-                    other = _root(parent, np.int64(other))
+                    other = find_root(parent, np.int64(other))
                     root, child = (other, root) if other == anchor else (root, other)
                     parent[uint32(child)] = root
                 e += uint64(1)
             i += 1
     for piece in range(len(parent)):
-        parent[piece] = _root(parent, piece)
+        parent[piece] = find_root(parent, piece)

@@ -1,13 +1,15 @@
 """One fit of Leiden with all of its options, as a function of an objective."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from skcommunity._modularity.constrained import below_ceiling, meet_floor, reconnect
-from skcommunity._modularity.hierarchy import singletons
-from skcommunity._modularity.leiden_core import Outcome, iterate
-from skcommunity._modularity.objective import Objective
-from skcommunity._modularity.resolution import count_sizeable, raise_resolution
-from skcommunity._modularity.search import search
+from skcommunity._multilevel.constrained import below_ceiling, meet_floor, reconnect
+from skcommunity._multilevel.hierarchy import singletons
+from skcommunity._multilevel.leiden import Outcome, iterate
+from skcommunity._multilevel.objective import Objective
+from skcommunity._multilevel.resolution import count_sizeable, raise_resolution
+from skcommunity._multilevel.search import search
 from skcommunity._runtime.run import Run
 
 # Under limits or among negative weights, single moves get stuck far from the best, so
@@ -34,7 +36,7 @@ def optimise(
         labels = singletons(objective.graph.n_nodes) if start is None else start
         factor, outcome = 1.0, iterate(objective.loosened(), labels, run, tol)
     else:
-        afresh = objective._replace(inertia=None)
+        afresh = replace(objective, inertia=None)
         factor, outcome, n_sizeable = raise_resolution(afresh, run, tol)
         objective = objective.scaled(factor)
         # Moves cannot add a community, so a start must have enough of its own.
@@ -54,5 +56,5 @@ def optimise(
     elif start is None and objective.limits is not None:
         budget += _LIMITED_EFFORT
     if budget > 0:
-        labels = search(objective._replace(inertia=None), labels, budget, run)
+        labels = search(replace(objective, inertia=None), labels, budget, run)
     return factor, outcome._replace(labels=labels)

@@ -1,0 +1,1 @@
+"""The map equation: communities in which a random walk stays for long."""

@@ -1,0 +1,1 @@
+"""Louvain on rows that lie on the workers of a Dask cluster."""
