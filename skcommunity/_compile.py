@@ -10,6 +10,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import skcommunity
+from skcommunity._adapters.tables.id_table import IdTable
 from skcommunity._distributed import kernels as distributed_kernels
 from skcommunity._modularity import move_kernels
 from skcommunity._runtime.jit import cache, policy
@@ -133,6 +134,8 @@ def _read_and_score() -> None:
         rows = (f"{ids}{i},{ids}{i + 1},{i % 3 + 1}\n" for i in range(20_000))
         text = "source,target,weight\n" + "".join(rows)
         skcommunity.read_graph(io.BytesIO(text.encode()))
+    # Text ids in Arrow reach this kernel, but pyarrow may not be installed.
+    IdTable().number_pairs(np.zeros(8, np.uint8), np.zeros((2, 2), np.int64))
     skcommunity.metrics.misclustering_rate([0, 1], [1, 0])
 
 

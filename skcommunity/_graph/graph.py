@@ -123,6 +123,14 @@ class Graph:
         """The most entries in one row."""
         return int((self.indptr[1:] - self.indptr[:-1]).max(initial=0))
 
+    def fingerprint(self, ids: np.ndarray, threads: Threads = SERIAL) -> int:
+        """Return a hash of the weighted links between the nodes' int32 ``ids``."""
+        hashes = threads.map(
+            lambda rows: kernels.hash_rows(self.csr, *rows, ids),
+            row_chunks(self.indptr),
+        )
+        return sum(hashes) % 2**64
+
     def rows(self) -> np.ndarray:
         """Return the row of each stored entry."""
         return np.repeat(np.arange(self.n_nodes, dtype=np.int32), np.diff(self.indptr))

@@ -49,6 +49,18 @@ def scan_rows(graph: CSR, start: int, stop: int) -> tuple[int, int, int]:
 
 
 @kernel
+def hash_rows(graph: CSR, start: int, stop: int, ids: np.ndarray) -> int:
+    """Return the sum of a hash of each entry's weight and the ``ids`` of its ends."""
+    total = np.uint64(0)
+    for u in range(start, stop):
+        for e in range(np.uint64(graph.indptr[u]), np.uint64(graph.indptr[u + 1])):
+            ends = np.uint64(np.int64(ids[u]) << 32 | ids[np.uint32(graph.indices[e])])
+            weight = np.float64(graph.weights[e]).view(np.uint64)
+            total += mix_bits(ends) * (mix_bits(weight) | np.uint64(1))
+    return int(np.int64(total))
+
+
+@kernel
 def sum_rows(graph: CSR, start: int, stop: int, sums: np.ndarray) -> None:
     """Write the total weight of some rows."""
     for u in range(start, stop):

@@ -1,19 +1,28 @@
 """The estimator of the Leiden method."""
 
 from collections.abc import Hashable, Mapping
+from copy import copy
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from sklearn.utils import Tags
 
 from skcommunity._adapters.doubts import warn
+from skcommunity._adapters.nodes import positions_of
 from skcommunity._graph import Graph
+from skcommunity._likelihood.components import (
+    TINY,
+    large_components,
+    large_part,
+    parents_with_tiny,
+    with_tiny,
+)
 from skcommunity._likelihood.modularity import modularity_shares, sign_layers
 from skcommunity._modularity.multilevel import MultilevelEstimator
 from skcommunity._modularity.objective import OBJECTIVES, Quadratic, density
 from skcommunity._modularity.options import join_pinned, make_limits, read_pins
-from skcommunity._multilevel.hierarchy import top_labels
+from skcommunity._multilevel.hierarchy import singletons, top_labels
 from skcommunity._multilevel.leiden import DEFAULT_TOL, levels_of
 from skcommunity._multilevel.optimise import optimise
 from skcommunity._runtime.parameters import (
@@ -27,6 +36,7 @@ from skcommunity._runtime.run import RandomStateLike, Run, Solution
 # After a warm start, a move must gain this share of the weight at the nodes that it
 # moves. Relabelling a tenth of the graph must then add 0.005 of modularity.
 _INERTIA = 0.025
+_INCIDENTAL = "init", "warm_start", "weight", "n_jobs", "random_state", "verbose"
 
 
 class Leiden(MultilevelEstimator):
@@ -72,7 +82,7 @@ class Leiden(MultilevelEstimator):
     warm_start : bool, default=False
         Whether the next ``fit`` starts from the last result, matched by node, in
         place of ``init``. Communities keep their numbers, and the number of one that
-        vanishes is not used again.
+        vanishes is not used again. The same graph and settings give the same result.
     weight : hashable or None, default="weight"
         The edge attribute that holds weights; ``None`` ignores them.
     n_jobs : int or None, default=None
@@ -127,6 +137,8 @@ class Leiden(MultilevelEstimator):
         "min_size": optional(integer(1)),
         "max_size": optional(integer(1)),
     }
+
+    _task: tuple[int, dict[str, Any]] | None = None  # of the last fit
 
     def __init__(
         self,
@@ -205,6 +217,55 @@ class Leiden(MultilevelEstimator):
         outcome = optimise(objective, None, run, self.tol, self.effort)[1]
         return top_labels(levels_of(objective, outcome, run)[: self.max_level])
 
+    def _find_by_components(self, graph: Graph, run: Run) -> Solution:
+        solution = self._repeat_last_fit(graph) or self._find_without_tiny(graph, run)
+        links = graph.fingerprint(singletons(graph.n_nodes), run.threads)
+        attributes = {**solution.attributes, "_task": (links, self._settings())}
+        return solution._replace(attributes=attributes)
+
+    def _settings(self) -> dict[str, Any]:
+        """Return the parameters that a result depends on, but for the start."""
+        settings = {k: v for k, v in self.get_params().items() if k not in _INCIDENTAL}
+        return settings | {"fixed": None if self.fixed is None else dict(self.fixed)}
+
+    def _repeat_last_fit(self, graph: Graph) -> Solution | None:
+        """Return the last result, if a warm start meets the same graph and settings."""
+        if not (self.warm_start and self._task and len(self.nodes_) == graph.n_nodes):
+            return None
+        order = positions_of(graph.nodes.tolist(), self.nodes_).astype(np.int32)
+        if (
+            order.min() < 0
+            or (graph.fingerprint(order), self._settings()) != self._task
+        ):
+            return None
+        parents = [self._parents[0].take(order), *self._parents[1:]]
+        kept = {name: vars(self)[name] for name in ("resolution_", "modularity_")}
+        return Solution(top_labels(parents), attributes={"_parents": parents, **kept})
+
+    def _find_without_tiny(self, graph: Graph, run: Run) -> Solution:
+        """Set tiny components aside; connected communities keep the others apart."""
+        if self.n_clusters is None or self.signed:
+            return self._find_communities(graph, run)
+        pins = read_pins(self.fixed, graph.nodes)
+        make_limits(graph.nodes, pins, self.n_clusters, self.min_size, self.max_size)
+        large = large_components(graph, self.n_clusters, self.min_size or 1, pins >= 0)
+        if not (tiny := large == TINY).any():
+            return self._find_communities(graph, run)
+        model = copy(self)
+        if self.init is not None:
+            model.init = cast(np.ndarray, self._start(graph))[~tiny]
+        found = model._find_communities(large_part(graph, large), run)
+        host, earlier = None, self._earlier_labels(graph)
+        if earlier is not None:  # They stay with the community that they had joined.
+            hosts = found.labels[
+                earlier[~tiny] == np.bincount(earlier[tiny] + 1).argmax() - 1
+            ]
+            host = int(np.bincount(hosts).argmax()) if len(hosts) else None
+        labels = with_tiny(found.labels, large, host, self.max_size)
+        parents = parents_with_tiny(found.attributes["_parents"], graph, tiny, labels)
+        attributes = {**found.attributes, "_parents": parents}
+        return found._replace(labels=labels, attributes=attributes)
+
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         resolution = self.resolution
         if self.n_clusters is not None:
@@ -253,15 +314,6 @@ class Leiden(MultilevelEstimator):
                     "CPM it is the weight for each pair of nodes that a community must "
                     f"exceed: try values between {density(graph):.2g}, which the whole "
                     f"graph has, and {weights.max():.2g}, its heaviest edge.",
-                )
-        elif self.n_clusters is not None and graph.n_edges:
-            unlinked = np.diff(graph.undirected().without_loops().indptr) == 0
-            n_lost = np.count_nonzero(np.bincount(labels)[labels[unlinked]] == 1)
-            if 2 * n_lost >= n_communities:
-                warn(
-                    f"Nodes without links take up {n_lost} of the {n_communities} "
-                    "communities, as each community is connected where it can be. Pass "
-                    "min_size=2 to spend all of n_clusters on the rest of the graph.",
                 )
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from skcommunity import Leiden, to_adjacency
 from skcommunity._adapters import as_graph
 from skcommunity._graph import aggregate
+from skcommunity._likelihood.components import TINY, large_components
 from skcommunity._modularity.objective import OBJECTIVES
 from skcommunity._modularity.options import make_limits
 from skcommunity._multilevel.moves import move_nodes
@@ -47,7 +48,7 @@ def meets(labels, n_clusters=None, min_size=1, max_size=np.inf, fixed=None):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*(alone|without links)")
+@pytest.mark.filterwarnings("ignore:.*alone")
 def test_any_mix_of_options_meets_every_limit():
     n_fitted = 0
     for seed in range(150):
@@ -77,8 +78,12 @@ def test_any_mix_of_options_meets_every_limit():
         assert meets(labels, **limits), seed
         assert model.modularity_ == pytest.approx(quality(pair_scores(matrix), labels))
         assert misclustering_rate(model.levels_[-1], labels) == 0
-        n_components = count_pieces(matrix, np.zeros(n_nodes))
-        allowed = n_components <= limits.get("n_clusters", n_nodes)
+        k = limits.get("n_clusters")
+        large = np.ones(n_nodes, bool)
+        if k is not None and not signed:
+            large = large_components(as_graph(matrix), k) != TINY
+        matrix, labels = matrix[large][:, large], labels[large]
+        allowed = count_pieces(matrix, np.zeros(len(labels))) <= (k or n_nodes)
         in_the_way = "min_size" in limits or {"n_clusters", "max_size"} <= set(limits)
         if allowed and not (signed or in_the_way or "fixed" in limits):
             assert_connected(matrix, labels)
@@ -157,15 +162,31 @@ def test_fewer_communities_are_unions_of_comparable_weight():
     assert model.resolution_ == 1
 
 
-def test_nodes_without_links_take_a_community_only_where_all_can_be_connected():
+def test_nodes_without_links_take_no_community():
     graph, sides = nx.barbell_graph(6, 0), np.arange(12) // 6
     graph.add_node(12)
-    with pytest.warns(UserWarning, match="take up 1 of the 2 .* min_size=2"):
-        assert Leiden(n_clusters=2).fit(graph).communities_[1] == {12}
-    labels = Leiden(n_clusters=2, min_size=2).fit_predict(graph)
-    assert misclustering_rate(sides, labels[:12]) == 0
+    assert misclustering_rate(sides, Leiden(n_clusters=2).fit_predict(graph)[:12]) == 0
     graph.add_nodes_from(range(13, 40))
     assert misclustering_rate(sides, Leiden(n_clusters=2).fit_predict(graph)[:12]) == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "sizes"),
+    [
+        ({}, [10, 6, 6]),
+        ({"min_size": 2}, [10, 6, 6]),
+        ({"max_size": 8}, [8, 8, 6]),
+        ({"fixed": {0: "a", 6: "b"}}, [10, 6, 6]),
+        ({"init": np.arange(22) % 5}, [10, 6, 6]),
+    ],
+)
+def test_tiny_components_take_no_community(options, sizes):
+    graph = nx.ring_of_cliques(3, 6)
+    graph.add_edges_from([(18, 19), (20, 21)])
+    model = Leiden(n_clusters=3, **options, random_state=0).fit(graph)
+    assert misclustering_rate(np.arange(18) // 6, model.labels_[:18]) == 0
+    assert np.bincount(model.labels_).tolist() == sizes
+    assert model.levels_[-2].tolist() == [*np.arange(18) // 6, 3, 3, 4, 4]
 
 
 def test_sizes_follow_the_structure():
@@ -209,13 +230,37 @@ def test_resolution_beside_a_count_is_pointed_out():
 def test_a_warm_start_keeps_numbers_and_quality(options):
     graph, rng = load("cora")[0], np.random.default_rng(0)
     smaller = graph.subgraph(u for u in graph if rng.random() > 0.02)
-    model = Leiden(**options, warm_start=True, random_state=0).fit(smaller)
-    old = dict(zip(model.nodes_, model.labels_, strict=True))
-    new = dict(zip(model.fit(graph).nodes_, model.labels_, strict=True))
-    assert np.mean([new[u] == label for u, label in old.items()]) > 0.95
-    fresh = Leiden(**options, random_state=0).fit(graph)
-    assert model.modularity_ > fresh.modularity_ - 0.005
-    assert_array_equal(model.levels_[-1], model.labels_)
+    losses = []
+    for seed in range(4):
+        model = Leiden(**options, warm_start=True, random_state=seed).fit(smaller)
+        old = dict(zip(model.nodes_, model.labels_, strict=True))
+        new = dict(zip(model.fit(graph).nodes_, model.labels_, strict=True))
+        assert np.mean([new[u] == label for u, label in old.items()]) > 0.95
+        assert_array_equal(model.levels_[-1], model.labels_)
+        fresh = Leiden(**options, random_state=seed).fit(graph)
+        losses.append(fresh.modularity_ - model.modularity_)
+    assert np.mean(losses) < 0.005
+
+
+@pytest.mark.parametrize("options", [{}, {"n_clusters": 9}, {"fixed": {0: 0, 1: 1}}])
+def test_a_warm_refit_of_the_same_graph_changes_nothing(options):
+    graph = nx.gnm_random_graph(600, 1200, seed=0)
+    model = Leiden(**options, random_state=0).fit(graph).set_params(warm_start=True)
+    levels = model.levels_
+    backwards = nx.empty_graph(reversed(range(600)))
+    backwards.add_edges_from(graph.edges)
+    for same, step in (graph, 1), (backwards, -1), (graph, 1):
+        assert_array_equal(model.fit(same).labels_[::step], levels[-1])
+        assert misclustering_rate(model.levels_[0][::step], levels[0]) == 0
+
+
+def test_a_warm_refit_heeds_new_weights_and_settings():
+    graph = nx.ring_of_cliques(6, 5)
+    model = Leiden(warm_start=True, random_state=0).fit(graph)
+    assert model.set_params(resolution=0.01).fit(graph).n_clusters_ == 1
+    model = Leiden(warm_start=True, random_state=0).fit(graph)
+    graph[0][1]["weight"] = 500
+    assert model.fit(graph).n_clusters_ != 6
 
 
 def test_a_warm_start_follows_real_change():
