@@ -37,6 +37,7 @@ def get_info() -> dict:
             "modularity": {
                 "additional_docs": "A graph without edges has modularity 0."
             },
+            "overlapping_modularity": {"additional_docs": _WEIGHTS},
             "partition_quality": {},
             "greedy_modularity_communities": {"additional_docs": _WEIGHTS},
             "label_propagation_communities": {},
@@ -44,6 +45,9 @@ def get_info() -> dict:
             "fast_label_propagation_communities": {"additional_docs": _RANDOM},
             "girvan_newman": {
                 "additional_docs": "Takes neither `most_valuable_edge` nor multigraphs."
+            },
+            "k_clique_communities": {
+                "additional_docs": "Yields the same communities in another order."
             },
         },
     }

@@ -4,6 +4,8 @@ The savings are those on the graphs that networkx finishes soonest, such as chai
 cliques, so that no graph makes a script wait. benchmarks/priority.py checks them.
 """
 
+import heapq
+import math
 from collections.abc import Callable, Collection, Mapping
 from operator import length_hint
 from typing import Any, NamedTuple
@@ -69,6 +71,20 @@ def _one_betweenness(graph: nx.Graph, given: Arguments) -> float:
     )
 
 
+def _pairing_cliques(graph: nx.Graph, given: Arguments) -> float:
+    """Count the search for cliques, and the pairs of them that meet in the hubs."""
+    if given["cliques"] is not None:
+        return length_hint(given["cliques"]) / 2
+    if graph.is_directed():
+        return 0
+    n_pairs, rows = 0.0, graph._adj
+    for row in heapq.nlargest(10, rows.values(), key=len):
+        # Links among the neighbours make many cliques, unless they make just one.
+        n_links = sum(len(rows[v].keys() & row.keys()) for v in row) / 2
+        n_pairs += min(n_links, math.comb(len(row), 2) + len(row) - n_links) ** 2
+    return _count_links(graph) / 6 + n_pairs / 1000
+
+
 FUNCTIONS = {
     "louvain_communities": Entry("_multilevel", keywords=("estimator",)),
     "louvain_partitions": Entry("_multilevel"),
@@ -76,6 +92,7 @@ FUNCTIONS = {
     "leiden_partitions": Entry("_multilevel", keywords=("metric", "theta")),
     "kernighan_lin_bisection": Entry("_bisection"),
     "modularity": Entry("_quality", _per_item(edge=1 / 30)),
+    "overlapping_modularity": Entry("_quality", _per_item(edge=1 / 30)),
     "partition_quality": Entry("_quality", _pairing_parts),
     "greedy_modularity_communities": Entry("_greedy", _merging),
     "label_propagation_communities": Entry("_propagation", _per_item(1 / 7, 1 / 2)),
@@ -84,4 +101,5 @@ FUNCTIONS = {
         "_propagation", _per_item(1 / 20, 1 / 4)
     ),
     "girvan_newman": Entry("_divisive", _one_betweenness),
+    "k_clique_communities": Entry("_cliques", _pairing_cliques),
 }

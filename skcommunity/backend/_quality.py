@@ -1,4 +1,4 @@
-"""networkx's measures of a partition."""
+"""networkx's measures of a partition or a cover."""
 
 import math
 from collections.abc import Hashable, Iterable
@@ -9,7 +9,9 @@ import numpy as np
 from networkx.algorithms.community.quality import NotAPartition
 
 from skcommunity._graph import aggregate
+from skcommunity._graph.cover import cover_of
 from skcommunity._likelihood import modularity_of_blocks
+from skcommunity._likelihood.cover_modularity import cover_modularity_shares
 from skcommunity.backend._arguments import labels_of
 from skcommunity.backend._conversion import converted, source_of
 
@@ -27,6 +29,22 @@ def modularity(
     if labels is None:
         raise NotAPartition(source_of(G), communities)
     return modularity_of_blocks(aggregate(graph, labels, sort=False), resolution)
+
+
+def overlapping_modularity(
+    G: Any,
+    communities: Iterable[Any],
+    *,
+    weight: Hashable = "weight",
+    resolution: float = 1,
+) -> float:
+    """Return the modularity of a cover."""
+    graph = converted(G, weight)
+    communities, nodes = list(communities), graph.nodes.tolist()
+    if not set().union(*communities).issuperset(nodes):
+        raise nx.NetworkXError("`communities` is not a valid cover of the nodes of G")
+    cover = cover_of(communities, nodes)
+    return float(cover_modularity_shares(graph, cover, resolution).sum())
 
 
 def partition_quality(G: Any, partition: Iterable[Any]) -> tuple[float, float]:

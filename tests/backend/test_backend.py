@@ -313,6 +313,7 @@ def test_priority_takes_what_we_do_faster(under_priority):
         ("asyn_lpa_communities", [graph], {}),
         ("fast_label_propagation_communities", [graph], {}),
         ("girvan_newman", [graph], {}),
+        ("k_clique_communities", [graph, 3], {}),
         ("louvain_communities", [square()], {"estimator": Leiden()}),
     ]
     for name, args, kwargs in calls:
@@ -350,6 +351,8 @@ def test_priority_declines_with_a_reason(under_priority):
         ("louvain_communities", nx.complete_graph(330), {}),
         ("girvan_newman", nx.caveman_graph(200, 2), {}),
         ("girvan_newman", nx.empty_graph(2000), {}),
+        ("k_clique_communities", nx.star_graph(20_000), {"k": 3}),
+        ("k_clique_communities", nx.complete_graph(200), {"k": 3}),
     ],
 )
 def test_priority_declines_large_graphs_that_are_easy(name, graph, options):
@@ -360,5 +363,5 @@ def test_networkx_docs_list_us():
     assert "estimator : skcommunity" in nx.community.louvain_communities.__doc__
     listed = nx.utils.backends.backend_info["skcommunity"]["functions"]
     assert listed.keys() == FUNCTIONS.keys()
-    for name in listed:
+    for name in listed.keys() & vars(nx.community).keys():
         assert "skcommunity" in getattr(nx.community, name).backends
