@@ -17,6 +17,7 @@ _MODULE_OF = {
     "Leiden": "_modularity.leiden",
     "Louvain": "_modularity.louvain",
     "LouvainSwap": "_modularity.louvain_swap",
+    "MapEquation": "_flow.map_equation",
     "MeanField": "_inference.mean_field",
     "PACE": "_divide.pace",
     "ProfileLikelihood": "_inference.profile_likelihood",

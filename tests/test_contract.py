@@ -281,7 +281,7 @@ def test_init_as_labels_or_mapping(cls):
     with pytest.raises(ValueError, match="init has 89 entries for 90 nodes"):
         make(cls, init=start[1:]).fit(graph)
     del mapping["n0"]
-    if cls.__name__ in ("Louvain", "Leiden", "IsingSwap"):
+    if cls.__name__ in ("Louvain", "Leiden", "MapEquation", "IsingSwap"):
         assert len(make(cls, init=mapping).fit_predict(graph)) == len(graph)
         return
     with pytest.raises(ValueError, match="init leaves out the node 'n0'"):
