@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from skcommunity._cli.estimator import assumed_count
 from skcommunity._cli.node_files import (
     as_group,
     as_number,
@@ -38,6 +39,11 @@ def fit(model: Any, graph: Any, args: Namespace, report: Report) -> np.ndarray:
         model.nodes_ = np.fromiter(earlier, object, len(earlier))
         model.labels_ = np.fromiter(earlier.values(), np.intp, len(earlier))
 
+    if count := assumed_count(model, args):
+        report(
+            f"note: {args.method} does not find the number of communities, and makes "
+            f"{count} unless -k says otherwise"
+        )
     report(f"fitting {args.method}")
     model.fit(graph)
     if earlier and not hasattr(model, "warm_start"):

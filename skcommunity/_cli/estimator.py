@@ -56,6 +56,13 @@ def make_estimator(args: Namespace) -> Any:
     return model
 
 
+def assumed_count(model: Any, args: Namespace) -> int | None:
+    """Return the estimator's default number of communities, if that is what holds."""
+    if args.k is not None or not {"n_clusters", "sizes"}.isdisjoint(dict(args.set)):
+        return None
+    return model.get_params().get("n_clusters")
+
+
 def _who_takes(name: str) -> str:
     takers = [m for m in METHODS if name in parameters_of(m)]
     advice = f"Pass -m with one that does: {', '.join(takers)}"

@@ -1,9 +1,10 @@
 """The files that the command writes: labels, summary and picture."""
 
 import io
+import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,8 +16,9 @@ import skcommunity
 from skcommunity._adapters.sides import sides_of
 from skcommunity._cli.messages import say
 from skcommunity._cli.options import STANDARD_STREAM, UsageError
+from skcommunity._io.tables.parts import find_parts
 from skcommunity._io.writers.atomic import check_writable, replacing
-from skcommunity._io.writers.graphs import check_texts, write_graph
+from skcommunity._io.writers.graphs import check_texts, free_name, write_graph
 from skcommunity._io.writers.guard import guarded
 from skcommunity._io.writers.tables import require_pyarrow, write_table
 from skcommunity._output.tables import community_table, node_table
@@ -76,6 +78,10 @@ class Outputs:
         args = self._args
         if self.writes_graph:
             names, attributes = _described(graph)
+            if "community" in attributes:
+                kept = free_name("community", attributes)
+                attributes[kept] = attributes.pop("community")
+                say(f"warning: the input's attribute 'community' is kept as {kept!r}.")
             attributes["community"] = labels.tolist()
             # The arcs of a two-sided graph only tell its sides apart.
             links = graph.undirected() if sides_of(nodes) else graph
@@ -134,14 +140,33 @@ def _check_distinct(args: Namespace, outputs: dict[str, Path]) -> None:
         "--previous": args.previous,
         "--fixed": args.fixed,
         "--node-weight": args.node_weight,
-        "FILE": Path(args.file),
     }
-    option_of = {path.resolve(): option for option, path in inputs.items() if path}
+    option_of = {_identity(path): option for option, path in inputs.items() if path}
+    option_of |= dict.fromkeys(_files_read(args.file), "FILE")
     for option, path in outputs.items():
-        other = option_of.get(path.resolve())
+        other = option_of.get(_identity(path))
         if other and (other, option) != ("--previous", "--output"):
             raise UsageError(f"{other} and {option} must be different files.")
-        option_of[path.resolve()] = option
+        option_of[_identity(path)] = option
+
+
+def _files_read(name: str) -> list[Hashable]:
+    if name == "-":
+        try:
+            status = os.fstat(sys.stdin.fileno())
+        except (OSError, ValueError, AttributeError):
+            return []
+        return [(status.st_dev, status.st_ino)]
+    parts = find_parts(path := Path(os.path.expanduser(name)))
+    return [_identity(file) for file in (parts.files if parts else [path])]
+
+
+def _identity(path: Path) -> Hashable:
+    """Return what is the same for all names of a file, such as its hard links."""
+    status = path.stat() if path.is_file() else None
+    return (
+        (status.st_dev, status.st_ino) if status and status.st_ino else path.resolve()
+    )
 
 
 def _described(graph: Any) -> tuple[list[str], dict[str, list[Any]]]:

@@ -1,5 +1,6 @@
 """Reach matplotlib, which is optional, and keep users' text plain in it."""
 
+import re
 from types import ModuleType
 from typing import Any
 
@@ -11,6 +12,8 @@ from skcommunity._adapters.sides import sides_of
 PLAIN_TEXT = {"parse_math": False, "usetex": False}
 
 _MAX_NAME_LENGTH = 24
+# No font draws these, and an SVG file that holds one cannot be opened.
+_UNDRAWABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def require_matplotlib() -> ModuleType:
@@ -56,7 +59,7 @@ def counted(count: int, one: str, many: str) -> str:
 
 def short(name: Any) -> str:
     """Return a name on one line that fits beside a mark."""
-    text = " ".join(str(name).split())
+    text = _UNDRAWABLE.sub("\N{REPLACEMENT CHARACTER}", " ".join(str(name).split()))
     fits = len(text) <= _MAX_NAME_LENGTH
     return text if fits else text[: _MAX_NAME_LENGTH - 1] + "\N{HORIZONTAL ELLIPSIS}"
 

@@ -242,3 +242,20 @@ def test_public_files_are_read_and_clustered(name, capsys):
 def test_three_formats_agree_on_the_weights(name):
     graph = read_graph(data_path(f"formats/{name}"))
     assert graph.to_networkx().size("weight") == 820
+
+
+@pytest.mark.parametrize(
+    ("line", "assumed"),
+    [
+        ("-m louvainswap", True),
+        ("-m isingswap", True),
+        ("-m exactrecovery", True),
+        ("-m isingswap -k 2", False),
+        ("-m isingswap --set sizes=5,5", False),
+        ("-m louvainswap --set n_clusters=2", False),
+        ("-m leiden", False),
+    ],
+)
+def test_a_default_number_of_communities_is_reported(line, assumed, capsys):
+    assert main(["edges.csv", *line.split()]) == 0
+    assert ("makes 2 unless -k" in capsys.readouterr().err) == assumed

@@ -2,6 +2,9 @@ import contextlib
 import csv
 import io
 import json
+import os
+import signal
+import sys
 from pathlib import Path
 
 import igraph
@@ -11,6 +14,7 @@ import pytest
 
 from skcommunity import read_graph
 from skcommunity._cli import main
+from tests.helpers.processes import start_python
 
 LEFT = ["=1+1", "'=1+1", "007", "a&b <c>", "&amp;", '"q"; r', " s ", "-5", "1e5"]
 RIGHT = [
@@ -201,3 +205,80 @@ def test_the_two_sides_stay_apart_in_every_file():
     assert graph["user:1"].keys() == {"film:Up", "film:1"}
     assert graph["film:Jaws"]["user:4"]["weight"] == 5
     assert graph.nodes["film:Jaws"]["community"] == 1
+
+
+def test_a_layout_is_kept_and_so_is_the_inputs_community(capsys):
+    graph = nx.path_graph("abc")
+    for i, node in enumerate(graph):
+        looks = {
+            "color": {"r": 9 * i, "g": 0, "b": 255, "a": 0.5},
+            "size": 2.5 + i,
+            "position": {"x": -1.5 * i, "y": 1e-9, "z": 0.0},
+        }
+        graph.add_node(node, viz=looks, community="choir", size=40, Color="teal")
+    nx.write_gexf(graph, "in.gexf")
+    run("-o out.gexf", "in.gexf")
+    assert "'community' is kept as 'original_community'" in capsys.readouterr().err
+    back = nx.read_gexf("out.gexf").nodes
+    assert dict(back(data="viz")) == dict(graph.nodes(data="viz"))
+    assert [back["c"][k] for k in ("original_community", "size")] == ["choir", 40]
+
+    run("-o out.graphml", "in.gexf")
+    run("-o again.graphml", "out.graphml")
+    expected = {
+        "x": -3,
+        "r": 18,
+        "size": 4.5,
+        "original_size": 40,
+        "original_Color": "teal",
+    }
+    for name in "out.graphml", "again.graphml":
+        assert nx.read_graphml(name).nodes["c"].items() >= expected.items()
+
+
+def test_graphml_keeps_data_from_gephis_visual_properties():
+    graph = nx.path_graph("ab")
+    graph.add_node("a", x=3, y=4, size=900, color="blue")
+    nx.write_gml(graph, "in.gml")
+    run("-o out.graphml", "in.gml")
+    values = nx.read_graphml("out.graphml").nodes["a"]
+    assert values.keys().isdisjoint(graph.nodes["a"])
+    assert all(values[f"original_{k}"] == v for k, v in graph.nodes["a"].items())
+
+
+@pytest.mark.parametrize("name", ["link.csv", "-", "parts", "parts/*.parquet"])
+def test_the_input_is_known_under_any_name(name, monkeypatch, capsys):
+    two_cliques()
+    os.link("edges.csv", "link.csv")
+    os.mkdir("parts")
+    pd.DataFrame({"source": [1], "target": [2]}).to_parquet("parts/0.parquet")
+    target = Path("parts/0.parquet" if "parts" in name else "edges.csv")
+    before = target.read_bytes()
+    with open("edges.csv") as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        assert main([name, "-o", str(target)]) == 2
+    assert "must be different files" in capsys.readouterr().err
+    assert target.read_bytes() == before
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot catch a termination")
+def test_termination_leaves_the_old_file_and_no_other():
+    Path("out.csv").write_text("old")
+    process = start_python("""
+import pathlib, signal
+from skcommunity._io.writers.atomic import replacing
+with replacing(pathlib.Path("out.csv")) as file:
+    file.write(b"half")
+    signal.raise_signal(signal.SIGTERM)
+""")
+    process.communicate()
+    assert process.returncode == -signal.SIGTERM
+    assert (os.listdir(), Path("out.csv").read_text()) == (["out.csv"], "old")
+
+
+def test_sorted_nodes_undo_the_order_of_the_rows():
+    rows = pd.DataFrame(nx.cycle_graph(12).edges, columns=["source", "target"])
+    for seed in 0, 1:
+        rows.sample(frac=1, random_state=seed).to_csv("edges.csv", index=False)
+        run(f"--sort-nodes -o {seed}.csv")
+    assert Path("0.csv").read_text() == Path("1.csv").read_text()

@@ -1,5 +1,6 @@
 import io
 import sys
+from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -145,3 +146,15 @@ def test_clear_errors(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         plot.communities(graph, [0, 1, 1])
+
+
+def test_control_characters_leave_an_svg_file_readable():
+    graph = nx.Graph([("a\x1b[31m", "b\0"), ("b\0", "c")])
+    labels = ["red\x07", "red\x07", "blue"]
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    plot.communities(graph, labels, ax=left)
+    plot.adjacency(graph, labels, ax=right)
+    figure.savefig(content := io.BytesIO(), format="svg")
+    assert ElementTree.fromstring(content.getvalue()).tag.endswith("svg")
+    assert "a\N{REPLACEMENT CHARACTER}[31m" in [text.get_text() for text in left.texts]

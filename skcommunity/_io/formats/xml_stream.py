@@ -116,7 +116,7 @@ def _namespace(element: Element, prefix: str) -> str:
     return element.inherited(f"xmlns:{prefix}" if prefix else "xmlns") or prefix
 
 
-def _typed(text: str, kind: str) -> Any:
+def typed(text: str, kind: str) -> Any:
     """Return a value as the type that was declared for it, if it is one."""
     try:
         if kind in ("int", "integer", "long"):
@@ -141,7 +141,7 @@ class Keys:
         for tag in self._defaults.keys() & owners:
             self._declared[tag, element["id"]] = name, kind
             if "default" in element.values:
-                self._defaults[tag][name] = _typed(element.values["default"], kind)
+                self._defaults[tag][name] = typed(element.values["default"], kind)
             if len(self._defaults[tag]) > _MAX_DEFAULTS:
                 raise line_error(
                     element.line, f"the limit of {_MAX_DEFAULTS} defaults is exceeded."
@@ -150,7 +150,7 @@ class Keys:
     def assign(self, owner: Element, key: str, text: str) -> None:
         """Give a node or an edge a value."""
         name, kind = self._declared.get((owner.tag, key), (key, "string"))
-        owner.values[name] = _typed(text, kind)
+        owner.values[name] = typed(text, kind)
 
     def values_of(self, owner: Element) -> dict[str, Any]:
         """Return the values of a node or an edge, with defaults for the rest."""

@@ -6,10 +6,12 @@ and let through characters that no XML parser reads. These go line by line.
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from itertools import chain
 from typing import Any, BinaryIO, NamedTuple
 
 from skcommunity._graph import Graph
+from skcommunity._io.formats.gexf import LAYOUT
 
 _EDGES_AT_ONCE = 1 << 16
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -17,7 +19,10 @@ _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _XML_ESCAPED = re.compile('[&<>"\t\n\r]')
 _GML_ESCAPED = re.compile('[&"]|[^ -~]')
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+_GEXF = "http://www.gexf.net/1.2draft"
 _XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+# Gephi takes a GraphML attribute with one of these names for a visual property.
+_VISUAL = {"x", "y", "z", "xpos", "ypos", "zpos", "size", "color", "r", "g", "b"}
 
 Attributes = Mapping[str, list[Any]]
 
@@ -50,13 +55,43 @@ def check_texts(names: list[str], attributes: Attributes, format: str) -> None:
                 )
 
 
+def free_name(name: str, taken: Container[str]) -> str:
+    """Return the name under which to keep an attribute whose own will not do."""
+    while name in taken or not name[:1].isalpha():
+        name = f"original_{name}"
+    return name
+
+
+def _split_layout(attributes: Attributes) -> tuple[Attributes, dict[str, list[Any]]]:
+    """Return the positions, sizes and colours by Gephi's names, and the rest."""
+    # Only Gephi's own GraphML has a position beside all three parts of a colour.
+    prefix = "" if attributes.keys() >= set("xyrgb") else "viz_"
+    layout, rest = {}, dict(attributes)
+    for name in chain.from_iterable(LAYOUT.values()):
+        values = [v for v in rest.get(prefix + name, []) if v is not None]
+        if _kind(values) in ("int", "double"):
+            layout[name] = rest.pop(prefix + name)
+    return layout, rest
+
+
+def _viz(u: int, layout: Attributes) -> Iterator[str]:
+    for tag, names in LAYOUT.items():
+        parts = [
+            f' {"value" if name == tag else name}="{layout[name][u]}"'
+            for name in names
+            if name in layout and layout[name][u] is not None
+        ]
+        if parts:
+            yield f"<viz:{tag}{''.join(parts)}/>"
+
+
 def _gexf(graph: Graph, names: list[str], attributes: Attributes) -> Iterator[str]:
     ids = [_xml(name) for name in names]
-    attributes = dict(attributes)
+    layout, attributes = _split_layout(attributes)
     labels = attributes.pop("label", names)
     columns = _columns(attributes, reserved={"id", "pid"})
     yield _XML_DECLARATION
-    yield '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
+    yield f'<gexf xmlns="{_GEXF}" xmlns:viz="{_GEXF}/viz" version="1.2">\n'
     yield f'<graph defaultedgetype="{_direction(graph)}" mode="static">\n'
     yield '<attributes class="node" mode="static">\n'
     for key, (name, kind, _) in enumerate(columns):
@@ -70,7 +105,7 @@ def _gexf(graph: Graph, names: list[str], attributes: Attributes) -> Iterator[st
         )
         yield (
             f'<node id="{ids[u]}" label="{ids[u] if label is None else _xml(label)}">'
-            f"<attvalues>{values}</attvalues></node>\n"
+            f"<attvalues>{values}</attvalues>{''.join(_viz(u, layout))}</node>\n"
         )
     yield "</nodes>\n<edges>\n"
     for key, (u, v, weight) in enumerate(_edges(graph)):
@@ -82,17 +117,20 @@ def _gexf(graph: Graph, names: list[str], attributes: Attributes) -> Iterator[st
 def _graphml(graph: Graph, names: list[str], attributes: Attributes) -> Iterator[str]:
     ids = [_xml(name) for name in names]
     # Gephi shows a node's label, and igraph goes by its name.
-    columns = _columns({"label": names, "name": names, **attributes}, reserved={"id"})
+    layout, attributes = _split_layout(attributes)
+    visual = {name for name in attributes if name.lower() in _VISUAL}
+    columns = _columns({"label": names, "name": names, **attributes}, {"id", *visual})
+    columns += _columns({k: v for k, v in layout.items() if k in _VISUAL}, set())
     yield _XML_DECLARATION
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for key, (name, kind, _) in enumerate(columns):
         about = f'attr.name="{_xml(name)}" attr.type="{kind}"'
-        yield f'<key id="d{key}" for="node" {about}/>\n'
+        yield f'<key id="v{key}" for="node" {about}/>\n'
     yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
     yield f'<graph edgedefault="{_direction(graph)}">\n'
     for u, node in enumerate(ids):
         values = "".join(
-            f'<data key="d{key}">{_xml(text)}</data>'
+            f'<data key="v{key}">{_xml(text)}</data>'
             for key, text in _texts_of(u, columns)
         )
         yield f'<node id="{node}">{values}</node>\n'
@@ -131,9 +169,7 @@ def _columns(
             or name != given
             or (plain_keys and not name[:1].isalpha())
         ):
-            while name in taken or not name[:1].isalpha():
-                name = f"original_{name}"
-            taken.add(name)
+            taken.add(name := free_name(name, taken))
         kind = _kind([value for value in values if value is not None])
         text = {"double": _real, "boolean": lambda b: str(b).lower()}.get(kind, str)
         texts = [None if value is None else text(value) for value in values]
