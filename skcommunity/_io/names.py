@@ -16,6 +16,8 @@ def as_names(ids: bytes | list[str]) -> np.ndarray:
     joined = ids if isinstance(ids, bytes) else "\0".join([*ids, ""]).encode()
     characters = np.frombuffer(joined, np.uint8)
     numbers = np.empty(len(joined) - np.count_nonzero(characters), np.int64)
+    if isinstance(ids, list) and len(numbers) != len(ids):  # JSON's ids may hold NUL.
+        return np.fromiter(ids, object, len(ids))
     if _parse_integers(characters, numbers):
         return numbers
     texts = joined.decode().split("\0") if isinstance(ids, bytes) else ids

@@ -189,3 +189,38 @@ def test_a_weight_that_no_edge_has_lists_those_that_exist(convert, weight):
 def test_a_weight_that_no_column_has(weight):
     with pytest.warns(UserWarning, match="edges have 'km'"):
         assert edges_of(EDGES.assign(km=2), weight=weight) == links_in(EDGES)
+
+
+@in_every_container
+@pytest.mark.parametrize("n_rows", [8, 19, 20, 60])
+def test_a_few_clubs_are_nodes_at_any_length(n_rows, load):
+    rows = [(f"u{i // 2}", f"club{i % 3}", f"role{i % 4}") for i in range(n_rows)]
+    table = pd.DataFrame(rows, columns=["user", "club", "role"])
+    assert outcome(lambda: load(table))[0] == links_in(table[["user", "club"]])
+
+
+@in_every_container
+@pytest.mark.parametrize("name", ["parent", "Manager ID"])
+def test_an_id_beside_the_id_of_another_row_is_an_end(name, load):
+    table = pd.DataFrame(
+        {"id": range(2, 8), name: [1, 1, 2, 2, 3, 3], "calls": range(9, 3, -1)}
+    )
+    found, said = outcome(lambda: load(table))
+    assert found == links_in(table[["id", name]])
+    assert "weight='calls'" in said[0]
+
+
+@in_every_container
+def test_an_id_beside_a_parent_and_a_child_is_not(load):
+    table = triangles("parent", "child")
+    assert edges_of(load(table.rename_axis("id").reset_index())) == links_in(table)
+
+
+@pytest.mark.parametrize("size", [290_000_000, 310_000_000, 2_100_000_000, 10**14])
+def test_an_unnamed_third_column_is_the_weight_at_any_size(size):
+    table = triangles(0, 1, 2)
+    table[2] += size
+    for load in lambda: table, lambda: read(table.to_csv(header=False, index=False)):
+        found, [said] = outcome(load)
+        assert found == links_in(table)
+        assert "may be times" in said

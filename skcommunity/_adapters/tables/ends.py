@@ -103,7 +103,8 @@ def is_row_id(column: Column) -> bool:
         return True
     name = plain(column.name)
     leading_id = column.position == 0 and name.endswith("id")
-    return (name in _ROW_ID_NAMES or leading_id) and column.distinct
+    distinct = len(column.values) == len(column.filled)
+    return (name in _ROW_ID_NAMES or leading_id) and distinct
 
 
 def share_names(one: Column, other: Column) -> bool:

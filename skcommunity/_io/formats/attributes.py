@@ -33,7 +33,7 @@ def name_nodes(
         )
     if label is None or label not in attributes:
         if wanted is None:
-            _note_other_names(attributes, reading)
+            _note_other_names(ids, attributes, reading)
         return ids, attributes
 
     if (labels := _distinct(attributes[label])) is not None:
@@ -51,9 +51,12 @@ def _distinct(values: list[Any]) -> list[str] | None:
     return labels if len(set(labels) - {""}) == len(labels) else None
 
 
-def _note_other_names(attributes: dict[str, list[Any]], reading: Reading) -> None:
+def _note_other_names(
+    ids: np.ndarray, attributes: dict[str, list[Any]], reading: Reading
+) -> None:
     for name, values in attributes.items():
-        if name.casefold() in ("name", "label") and _distinct(values):
+        labels = _distinct(values) if name.casefold() in ("name", "label") else None
+        if labels and labels != list(map(str, ids.tolist())):
             reading.notes.append(
                 f"the nodes go by their ids; for their names, pass node_name={name!r}"
             )

@@ -14,6 +14,7 @@ import numpy as np
 from skcommunity._adapters.doubts import shown
 from skcommunity._adapters.tables.head import NUMBER
 from skcommunity._io.formats.attributes import name_nodes
+from skcommunity._io.names import as_names
 from skcommunity._io.reading import (
     Listing,
     Reading,
@@ -26,7 +27,7 @@ from skcommunity._io.weights import weight_on_line
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _ZERO = re.compile(r"0(\.0*)?")
 _RELATION = re.compile(r"\d+:")
-_LINK_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_LINK_SECTIONS = ("*edges", "*links", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
@@ -68,8 +69,11 @@ class _Network:
         self, words: list[str], text: bytes, line: int, reading: Reading
     ) -> None:
         counts = [int(word[:100]) for word in takewhile(str.isdecimal, words[1:3])]
-        if not counts:
+        # Infomap gives no count, and numbers the vertices as it likes.
+        self._number_of: dict[str, int] | None = None if counts else {}
+        if words[1:] and not counts:
             raise line_error(line, "*Vertices must be followed by their number.")
+        counts = counts or [0]
         check_declared_nodes(counts[0], text, line)
         self._n_nodes = counts[0]
         # In a network of two modes, a second number counts the first mode.
@@ -95,10 +99,13 @@ class _Network:
                     ends = str(u + 1), str(first_column + v + 1)
                     self._link(*ends, self._n_rows is None, [word], line)
         elif section == "*vertices":
+            if self._number_of is not None:
+                self._n_nodes += 1
+                self._number_of.setdefault(words[0], self._n_nodes)
             vertex = self._vertex(words[0], line)
             if vertex in self._labels:
-                raise line_error(line, f"the vertex {vertex} is declared twice.")
-            label = words[1] if len(words) > 1 else str(vertex)
+                raise line_error(line, f"the vertex {words[0]} is declared twice.")
+            label = words[1] if len(words) > 1 else words[0]
             self._labels[vertex] = label.replace("&#34;", '"')
         elif section.endswith("list"):
             for word in words[1:]:
@@ -129,6 +136,8 @@ class _Network:
         attributes: dict[str, list[Any]] = {}
         if self._labels:
             attributes["label"] = [self._labels.get(i, str(i)) for i in ids.tolist()]
+        if self._number_of is not None:
+            ids = as_names(list(self._number_of))
         names, attributes = name_nodes(ids, attributes, "label", self._reading)
         ends = np.asarray(self._ends) - 1
         listing = Listing(names, ends[0::2], ends[1::2], node_attributes=attributes)
@@ -159,4 +168,12 @@ class _Network:
         self._weighted |= weighted
 
     def _vertex(self, word: str, line: int) -> int:
-        return node_number(word, self._n_nodes, line, "vertex")
+        if self._number_of is None:
+            return node_number(word, self._n_nodes, line, "vertex")
+        if word not in self._number_of:
+            raise line_error(
+                line,
+                f"the vertex {shown(word)} has no line of its own, so *Vertices must "
+                "be followed by their number.",
+            )
+        return self._number_of[word]

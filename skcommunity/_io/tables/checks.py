@@ -21,6 +21,7 @@ from skcommunity._io.text import Text, line_at
 
 _RULE = re.compile(r"[-=_:]{3,}")
 _ROUNDED = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
+_ROUND_IN_R = re.compile(r"[1-9](?:\.\d+)?e\+[01]\d")
 _COMMENT = re.compile(rb"[#%](?<![^\r\n].)[ \t#%][^\r\n]{0,10000}")
 _FEW, _MAX_COMMENTS = 4, 1000
 
@@ -221,6 +222,14 @@ class TextIds:
         if b"+" not in self._body.ids:
             return
         for node, name in enumerate(self._names):
+            whole = _ROUND_IN_R.fullmatch(name) and f"{float(name):.0f}"
+            if whole and self._node_called(whole) is not None:
+                reading.doubts.append(
+                    f"line {self._line(node)}: {shown(name)} and {whole!r} look alike, "
+                    "but are written differently and so are two nodes. In R, write "
+                    "the file after options(scipen = 99)."
+                )
+                return
             if _ROUNDED.fullmatch(name):
                 reading.doubts.append(
                     f"line {self._line(node)}: {shown(name)} looks like an id that a "

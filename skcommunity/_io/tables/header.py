@@ -7,7 +7,12 @@ from typing import NamedTuple
 from skcommunity._adapters.doubts import shown
 from skcommunity._adapters.tables.columns import named_ends
 from skcommunity._adapters.tables.head import Head, is_count, is_number
-from skcommunity._adapters.tables.names import are_counterparts, plain, usual_weight
+from skcommunity._adapters.tables.names import (
+    are_counterparts,
+    plain,
+    usual_ends,
+    usual_weight,
+)
 from skcommunity._adapters.tables.shape import find_shape
 from skcommunity._io.reading import Reading, line_error
 from skcommunity._io.tables.sample import (
@@ -37,6 +42,8 @@ def find_top(text: Text, sample: Sample, reading: Reading) -> Top:
     if not rows:
         raise ValueError("the file holds no edges.")
     width = _usual_width(rows) if names is None else len(names)
+    if names is None and not title and _has_odd_weights(rows):
+        width = 3
     if width < 2:
         raise line_error(
             line_at(text, rows[0].start),
@@ -60,6 +67,20 @@ def _find_header(
     if reading.header is False or not rows:
         return [], None, rows
     width = _usual_width(rows)
+    if _has_band(rows, reading):
+        return rows[:1], rows[1].cells, rows[2:]
+    if (
+        _weighs_some(rows[1:])
+        and len(top := rows[0].cells) == 3
+        and usual_weight(top[2:])
+    ):
+        return [], top, rows[1:]
+    if _weighs_some(rows):
+        commented = _header_in_comment(sample, 3, reading)
+        if commented and usual_weight(commented[2:]):
+            return [], commented, rows
+        if _has_odd_weights(rows) and not reading.header:
+            return [], None, rows
     fitting = (i for i, row in enumerate(rows) if len(row.cells) == width)
     first = min(next(fitting), MAX_TITLE_LINES)
     for i in range(first + 1):
@@ -90,6 +111,33 @@ def _find_header(
         if len(cells) >= width and (stated or _is_header(cells, below)):
             return rows[:i], cells, below
     return rows[:first], commented, rows[first:]
+
+
+def _has_band(rows: list[Row], reading: Reading) -> bool:
+    """Return whether headings for groups of columns stand above their names."""
+    if len(rows) < 3 or len(rows[0].cells) < 3 or rows[0].cells[1]:
+        return False
+    names = rows[1].cells
+    if len(names) < len(rows[0].cells) or not all(names) or any(map(is_number, names)):
+        return False
+    return named_ends(names, reading) is not None or _is_header(names, rows[2:])
+
+
+def _weighs_some(rows: list[Row]) -> bool:
+    """Return whether some rows are two cells, and the rest have a number after."""
+    thirds = (row.cells[2] for row in rows if len(row.cells) == 3)
+    return {len(row.cells) for row in rows} == {2, 3} and all(map(is_number, thirds))
+
+
+def _has_odd_weights(rows: list[Row]) -> bool:
+    """Return whether a few of the pairs have a weight that cannot be a neighbour."""
+    if not (_weighs_some(rows) and _usual_width(rows) == 2):
+        return False
+    first, second, third = Head.of_rows(None, [r.cells for r in rows], 3, False).columns
+    titled = first.numeric and not is_number(first.cells[0])
+    if titled or usual_ends(rows[0].cells):
+        return False
+    return third.fractional and third.values.isdisjoint(first.values | second.values)
 
 
 def _header_in_comment(
@@ -207,7 +255,8 @@ def _check_title(text: Text, title: list[Row], top: Top, reading: Reading) -> No
     if title:
         last = line_at(text, title[-1].start)
         # Rows as wide as the table might have been meant as edges.
-        wide = any(len(row.cells) == len(top.rows[0].cells) for row in title)
+        width = len(top.rows[0].cells)
+        wide = any(len(row.cells) == width and all(row.cells[:2]) for row in title)
         report = reading.doubts if wide else reading.notes
         report.append(f"the text up to line {last} was taken as a title")
 

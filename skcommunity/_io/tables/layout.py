@@ -19,6 +19,7 @@ class Layout(NamedTuple):
 
     ``names`` is the header, if there is one, and ``rows`` are the first edges.
     With ``grouped``, the mark that is not ``decimal`` may separate thousands.
+    With ``short_rows``, a row may end before its weight.
     """
 
     start: int
@@ -29,6 +30,7 @@ class Layout(NamedTuple):
     decimal: str
     grouped: bool
     rows: list[Row]
+    short_rows: bool
 
 
 def find_layout(text: Text, top: Top, delimiter: str, reading: Reading) -> Layout:
@@ -44,8 +46,19 @@ def find_layout(text: Text, top: Top, delimiter: str, reading: Reading) -> Layou
     cells = zip((row.start for row in rows), weights, strict=False)
     decimal, grouped = find_decimal(text, cells, delimiter, reading)
     width = len(head.columns)
+    # Blanks cannot mark an empty cell. Otherwise a rare short row is a broken one.
+    n_short = sum(row.width <= (columns.weight or 0) for row in rows)
+    short_rows = 2 * n_short > len(rows) or (delimiter == " " and names is not None)
     return Layout(
-        rows[0].start, delimiter, width, names, columns, decimal, grouped, rows
+        rows[0].start,
+        delimiter,
+        width,
+        names,
+        columns,
+        decimal,
+        grouped,
+        rows,
+        short_rows,
     )
 
 

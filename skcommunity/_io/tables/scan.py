@@ -160,8 +160,8 @@ class _Scanner:
         unread = np.isnan(weights) if self._reading.signed else ~(weights >= 0)
         for edge in np.flatnonzero(unread):
             first, last = chunk.rows.weight_spans[edge]
-            cell = str(self._text[first:last], "utf-8")
-            if cell in _GAPS and first <= last:
+            cell = str(self._text[first : max(first, last)], "utf-8")
+            if cell in _GAPS and (first <= last or self._layout.short_rows):
                 weights[edge] = 1
                 self._n_gaps += 1
                 self._first_gap = self._first_gap or first
