@@ -132,9 +132,10 @@ class Adjacency(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  #
         adjacency : scipy.sparse.csr_array
             A new array of float64.
         """
+        rows = X.index if isinstance(X, pd.DataFrame) else None
+        X = as_table(X) if is_table(X) else X  # A stream can be read only once.
         if hasattr(self, "nodes_") and self._holds_links(X):
             links = as_links(X, self.nodes_, self.weight, "Adjacency")
-            rows = X.index if isinstance(X, pd.DataFrame) else None
             return self._output(links, rows, self.nodes_)
         check_parameters("Adjacency", vars(self))
         graph = as_graph(X, self.weight)
@@ -183,9 +184,8 @@ class Adjacency(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  #
         """Tell links to the fitted nodes from a graph of its own."""
         if not is_table(X):
             return is_matrix(X)
-        table = as_table(X)
-        columns, nodes = set(table.labels), set(self.nodes_.tolist())
-        if table.is_square and columns == set(table.whole().index):
+        columns, nodes = set(X.labels), set(self.nodes_.tolist())
+        if X.is_square and columns == set(X.whole().index):
             return columns == nodes
         # A table of edges has a few columns, whatever the number of nodes.
         return 2 * len(columns & nodes) > len(nodes) or len(columns) == len(nodes) > 3

@@ -83,7 +83,8 @@ def is_anndata(graph: Any) -> bool:
 
 def is_table(value: Any) -> bool:
     """Return whether ``value`` is a table of any library but Dask, eager or lazy."""
-    if _is_instance(value, "pandas", "DataFrame"):
+    wrapper = "skcommunity._adapters.tables.table", "Table"
+    if _is_instance(value, "pandas", "DataFrame") or _is_instance(value, *wrapper):
         return True
     if type(value).__module__.partition(".")[0] in _NO_TABLES or is_dask_frame(value):
         return False

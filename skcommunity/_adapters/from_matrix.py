@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from skcommunity._adapters.doubts import shown, warn
 from skcommunity._graph.build import check_node_numbers, from_csr, from_edges
 from skcommunity._graph.graph import Graph
 from skcommunity._graph.weights import as_weights
@@ -14,6 +15,10 @@ from skcommunity._runtime import SERIAL, Threads
 _AxisNames = tuple[np.ndarray | None, np.ndarray | None]
 
 _CELLS_PER_BLOCK = 1 << 18
+_CLEAR = "numpy.fill_diagonal(matrix, 0)"
+_CLEAR_FRAME = "matrix = matrix.mask(numpy.eye(len(matrix), dtype=bool), 0)"
+# Loops with this share of the degrees act as a resolution that much higher.
+_NOTABLE_LOOPS = 0.05
 _IF_EDGES = "If each row is an edge, use from_edges(table)."
 
 
@@ -25,9 +30,16 @@ def from_matrix(
     signed: bool = False,
 ) -> Graph:
     """Convert a square matrix; ``weight=None`` makes each non-zero entry 1."""
+    dense = not sparse.issparse(matrix)
+    remedy = _CLEAR_FRAME if hasattr(matrix, "columns") else _CLEAR
+    if dense:
+        matrix = _as_dense(matrix)
+        _check_diagonal(matrix, names, remedy)
     matrix = _as_sparse(matrix, signed or weight is None, (names, names))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise not_square(matrix.shape)
+    if dense and weight is not None:
+        _warn_of_ones_on_diagonal(matrix, remedy)
 
     values = matrix.data != 0 if weight is None else matrix.data
     options: dict[str, Any] = {"names": names, "threads": threads, "signed": signed}
@@ -68,7 +80,7 @@ def entries_of(
 def _as_sparse(matrix: Any, signed: bool, names: _AxisNames) -> Any:
     """Return a matrix of any shape as CSR, CSC or COO; ``names`` are for errors."""
     if not sparse.issparse(matrix):
-        return _dense_to_sparse(matrix, signed, names)
+        return _dense_to_sparse(_as_dense(matrix), signed, names)
     # scipy's conversions follow indices unchecked, so formats stay as they are.
     if matrix.format == "bsr":
         matrix = matrix.copy()
@@ -76,16 +88,53 @@ def _as_sparse(matrix: Any, signed: bool, names: _AxisNames) -> Any:
     return matrix if matrix.format in ("csr", "csc") else matrix.tocoo()
 
 
-def _dense_to_sparse(matrix: Any, signed: bool, names: _AxisNames) -> sparse.csr_array:
-    """Convert a few rows at a time, so that the whole is never copied."""
+def _as_dense(matrix: Any) -> np.ndarray:
+    """Return an array of two dimensions, with 0 for a masked entry."""
     from sklearn.utils import check_array  # Sparse input should not wait for it.
 
+    if isinstance(matrix, np.ma.MaskedArray):
+        matrix = matrix.filled(0)
     dense = np.asarray(matrix)
     if dense.shape == (0, 0):
-        return sparse.csr_array((0, 0))
+        return dense
     if dense.dtype.kind in "US":
         dense = np.asarray(matrix, dtype=object)
-    dense = check_array(dense, dtype=None, ensure_all_finite=False, input_name="graph")
+    return check_array(dense, dtype=None, ensure_all_finite=False, input_name="graph")
+
+
+def _check_diagonal(dense: np.ndarray, names: np.ndarray | None, remedy: str) -> None:
+    """Refuse the diagonal of Fisher's z, which nan_to_num would make vast."""
+    if dense.dtype.kind == "f" and len(
+        infinite := np.flatnonzero(np.isinf(dense.diagonal()))
+    ):
+        node = infinite.item(0) if names is None else names.item(infinite[0])
+        raise ValueError(
+            f"NaN or infinity in data: the diagonal holds inf for {shown(node)}, but "
+            f"weights must be finite numbers. Clear it with {remedy}."
+        )
+
+
+def _warn_of_ones_on_diagonal(matrix: sparse.csr_array, remedy: str) -> None:
+    """Warn of the diagonal of correlations or similarities, where it has weight."""
+    n_nodes, values = matrix.shape[0], matrix.data
+    if n_nodes < 3 or not np.allclose(matrix.diagonal(), 1):
+        return
+    others = values.sum(where=values > 0) - n_nodes
+    similarities = values.max() < 1 + 1e-6 and (abs(values) < 1 - 1e-6).any()
+    if similarities and 2 * n_nodes > _NOTABLE_LOOPS * (2 * n_nodes + others):
+        warn(
+            "The diagonal of the matrix is all 1, as that of correlations is. "
+            "Modularity counts these as self-loops, and so finds smaller communities. "
+            f"Unless they are meant, clear them with {remedy}."
+        )
+
+
+def _dense_to_sparse(
+    dense: np.ndarray, signed: bool, names: _AxisNames
+) -> sparse.csr_array:
+    """Convert a few rows at a time, so that the whole is never copied."""
+    if dense.size == 0:
+        return sparse.csr_array((0, 0))
 
     def convert(first: int, block: np.ndarray) -> sparse.csr_array:
         filled = block != 0

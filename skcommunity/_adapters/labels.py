@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import NotFittedError
 
-from skcommunity._adapters.nodes import in_node_order, names_nodes
+from skcommunity._adapters.nodes import (
+    check_some_nodes,
+    in_node_order,
+    names_nodes,
+    not_values,
+    plain_values,
+)
 
 
 def as_labels(partition: Any, nodes: np.ndarray, name: str = "labels") -> np.ndarray:
@@ -41,6 +47,7 @@ def given_values(
     """
     partition = _as_values(partition, name)
     if isinstance(partition, pd.Series) and names_nodes(partition, nodes):
+        check_some_nodes(partition, nodes, name)
         partition = partition.dropna().to_dict()
     if not isinstance(partition, Mapping):
         as_labels(partition, nodes, name)
@@ -57,7 +64,7 @@ def given_values(
 
 def by_node(labels: Any) -> Any:
     """Return a fitted estimator's labels by node, and anything else as it is."""
-    if not hasattr(labels, "fit"):
+    if not hasattr(type(labels), "fit"):  # A Series may have a node called so.
         return labels
     model = getattr(labels, "best_estimator_", labels)
     model = model[-1] if hasattr(model, "steps") else model
@@ -68,25 +75,18 @@ def by_node(labels: Any) -> Any:
     return dict(zip(model.nodes_.tolist(), model.labels_.tolist(), strict=True))
 
 
-def check_not_a_column(partition: Any, name: str) -> None:
-    """Refuse a table, or the name of one of its columns, in place of labels."""
-    if isinstance(partition, str | pd.DataFrame):
-        column = partition if isinstance(partition, str) else "community"
-        raise TypeError(
-            f"{name} must hold the labels themselves, not name a column or be a table. "
-            f"Pass frame[{column!r}] from a table indexed by node, "
-            f"nx.get_node_attributes(G, {column!r}), or a read graph's "
-            f"node_attributes[{column!r}]."
-        )
+def plain_labels(partition: Any, name: str) -> Any:
+    """Return an estimator's labels by node, and other labels as ``plain_values``."""
+    if isinstance(partition, str):
+        raise not_values(name, partition)
+    return plain_values(by_node(partition), name)
 
 
 def _as_values(partition: Any, name: str) -> Any:
     """Return a mapping, a Series or a sequence that has labels as its values."""
-    if hasattr(partition, "fit"):
-        return by_node(partition)
+    partition = plain_labels(partition, name)
     if isinstance(partition, Mapping | pd.Series | np.ndarray):
         return partition
-    check_not_a_column(partition, name)
     try:
         partition = list(getattr(partition, "membership", partition))
     except TypeError:

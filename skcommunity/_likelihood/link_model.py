@@ -28,7 +28,8 @@ class LinkModel:
 
     The log of the ratio is ``log_floor[r] + log_gain[s, r] - log(n)``. The middle
     term is sparse, so the model stays small however many blocks there are.
-    ``unit`` is the weight that counts as one link.
+    ``unit`` is the weight that counts as one link. A negative link counts against a
+    block as much as a positive one would count for it.
     """
 
     def __init__(self, blocks: Graph, sizes: np.ndarray, unit: float = 1.0) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skcommunity._adapters.labels import by_node, check_not_a_column, encode_labels
+from skcommunity._adapters.labels import encode_labels, plain_labels
 from skcommunity._adapters.nodes import in_node_order
 from skcommunity._graph.matching import match_labels, renumber_like
 
@@ -19,8 +19,8 @@ def misclustering_rate(labels_true: Any, labels_pred: Any) -> float:
     Parameters
     ----------
     labels_true, labels_pred : array-like of shape (n_nodes,), or fitted estimator
-        Labels of any hashable kind, in the same order of nodes. A mapping from node
-        to label is matched by node with an estimator or another mapping.
+        Labels of any hashable kind, in the same order of nodes. If both name the
+        nodes (as a mapping, a Series or an estimator does) they are matched by node.
 
     Returns
     -------
@@ -68,7 +68,7 @@ def align_labels(labels: Any, reference: Any) -> Any:
     >>> align_labels({"a": 0, "b": 1, "new": 1}, {"b": 0, "a": 1, "gone": 2})
     {'a': 1, 'b': 0, 'new': 0}
     """
-    new, earlier = by_node(labels), by_node(reference)
+    new, earlier = plain_labels(labels, "labels"), plain_labels(reference, "reference")
     if isinstance(new, Mapping | pd.Series) and isinstance(
         earlier, Mapping | pd.Series
     ):
@@ -77,7 +77,7 @@ def align_labels(labels: Any, reference: Any) -> Any:
         code_of = dict(zip(earlier, codes.tolist(), strict=True))
         codes = np.array([code_of.get(node, -1) for node in new], np.intp)
     else:
-        new, earlier = _side_by_side(labels, reference, ("labels", "reference"))
+        new, earlier = _side_by_side(new, earlier, ("labels", "reference"))
         codes, values = pd.factorize(pd.Series(earlier))
 
     numbers = renumber_like(encode_labels(_values(new)), codes, len(values))
@@ -100,16 +100,27 @@ def _extended(values: pd.Index, n_new: int) -> np.ndarray:
 
 def _side_by_side(first: Any, second: Any, names: tuple[str, str]) -> tuple[Any, Any]:
     """Return two labellings as sequences in the order of the first one's nodes."""
-    for labels, name in zip((first, second), names, strict=True):
-        check_not_a_column(labels, name)
-    first, second = by_node(first), by_node(second)
+    first, second = plain_labels(first, names[0]), plain_labels(second, names[1])
     if len(first) != len(second):
         raise ValueError(
             f"{names[0]} has {len(first)} entries but {names[1]} {len(second)}."
         )
-    if isinstance(first, Mapping) and isinstance(second, Mapping):
-        second = in_node_order(second, np.fromiter(first, object, len(first)), names[1])
+    if _match_by_node(first, second):
+        nodes = np.fromiter(first.keys(), object, len(first))
+        second = in_node_order(dict(second.items()), nodes, names[1])
     return _values(first), _values(second)
+
+
+def _match_by_node(first: Any, second: Any) -> bool:
+    """Tell whether both name their nodes, where an index may only number the rows."""
+    if not all(isinstance(each, Mapping | pd.Series) for each in (first, second)):
+        return False
+    if isinstance(first, Mapping) and isinstance(second, Mapping):
+        return True
+    nodes, others, rows = set(first.keys()), set(second.keys()), set(range(len(first)))
+    if len(nodes) < len(first) or len(others) < len(second) or nodes.isdisjoint(others):
+        return False
+    return nodes == others or rows not in (nodes, others)
 
 
 def _values(labels: Any) -> Any:

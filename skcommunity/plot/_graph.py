@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from skcommunity._adapters import as_graph
+from skcommunity._adapters import as_graph, is_table
 from skcommunity._adapters.nodes import in_node_order
+from skcommunity._adapters.tables.table import as_table
 from skcommunity._graph import Graph
 from skcommunity.plot._axes import axes_or_new, require_matplotlib, size_in_points
 from skcommunity.plot._layout import layout
@@ -93,7 +94,8 @@ def communities(
 
 
 def _points(pos: Any, nodes: np.ndarray) -> np.ndarray:
-    points = np.asarray(in_node_order(pos, nodes, "pos"), float)
+    rows = as_table(pos).whole() if is_table(pos) else in_node_order(pos, nodes, "pos")
+    points = np.asarray(rows, float)
     if points.shape != (len(nodes), 2):
         raise ValueError(
             f"pos must have the shape {len(nodes), 2}, not {points.shape}."

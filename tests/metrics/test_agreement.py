@@ -81,3 +81,16 @@ def test_the_name_of_a_column_gets_advice_that_works(compare):
     with pytest.raises(TypeError, match=r"get_node_attributes\(G, 'club'\)"):
         compare(model, "club")
     compare(model, nx.get_node_attributes(graph, "club"))
+
+
+def test_series_are_matched_by_node_where_both_name_the_nodes():
+    true = pd.Series([0, 0, 1, 1], list("abcd"))
+    mixed = true[list("acbd")]
+    assert misclustering_rate(true, mixed) == 0
+    assert misclustering_rate(true.to_dict(), mixed) == 0
+    assert misclustering_rate(mixed, Louvain().fit(nx.Graph(["dc", "ab"]))) == 0
+    with pytest.raises(ValueError, match="leaves out the node 'd'"):
+        misclustering_rate(true, mixed.rename({"d": "e"}))
+    # Row numbers beside other labels name no nodes.
+    assert misclustering_rate(true, mixed.reset_index(drop=True)) == 0.5
+    assert misclustering_rate(true.set_axis([7, 2, 9, 0]), pd.Series([5, 5, 6, 6])) == 0

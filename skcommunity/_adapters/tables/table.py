@@ -136,7 +136,9 @@ class _OtherTable(Table):
 
 
 def as_table(data: Any) -> Table:
-    """Wrap a value for which ``is_table`` holds."""
+    """Wrap a value for which ``is_table`` holds, unless it is wrapped already."""
+    if isinstance(data, Table):
+        return data
     return Table(data) if isinstance(data, pd.DataFrame) else _OtherTable(data)
 
 
