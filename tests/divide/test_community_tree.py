@@ -221,3 +221,19 @@ def test_a_warm_start_needs_a_known_node_and_loses_nothing():
         model.fit(nx.path_graph("abc"))
     pd.testing.assert_frame_equal(model.tree_, tree)
     assert clone(model).fit(nx.path_graph("abc")).tree_["changed"].all()
+
+
+def test_a_small_component_joins_the_community_that_it_gets_linked_to():
+    graph = nested()
+    graph.add_edges_from(["ab", "bc", "ca"], weight=10)
+    model = warm(graph)
+    graph.add_edges_from([("a", 0), ("b", 1)], weight=15)
+    _, after = update(model, graph)
+    assert after[model.levels_[0][0]] == {*range(24), *"abc"}
+
+
+def test_a_growing_hub_does_not_sink_level_by_level():
+    model = warm(nx.star_graph(100))
+    for size in range(104, 260, 4):
+        update(model, nx.star_graph(size))
+        assert len(model.levels_) <= 10

@@ -19,14 +19,8 @@ from skcommunity._divide.tree.numbering import (
     retire_unused,
     tree_table,
 )
-from skcommunity._divide.tree.splitting import leaves_of, split_leaves, top_level
-from skcommunity._divide.tree.updating import (
-    as_shares,
-    find_loose,
-    inner_weights,
-    place,
-    renewed_shares,
-)
+from skcommunity._divide.tree.splitting import leaves_of
+from skcommunity._divide.tree.updating import Tree, build, update
 from skcommunity._graph import Graph
 from skcommunity._modularity.leiden import Leiden
 from skcommunity._output.history import History, check_some_known
@@ -98,9 +92,7 @@ class CommunityTree(CommunityEstimator):
         "max_size": integer(1),
     }
 
-    _paths: np.ndarray
-    # The share of each node's weight inside each of its communities when it joined.
-    _shares: np.ndarray
+    _tree: Tree
     _history: History
     _positions: np.ndarray  # of nodes_ in the history
 
@@ -128,7 +120,7 @@ class CommunityTree(CommunityEstimator):
         Below its leaf, a node keeps the leaf's number.
         """
         check_is_fitted(self, "labels_")
-        rows = self._paths.astype(np.intp)
+        rows = self._tree.paths.astype(np.intp)
         return list(accumulate(rows, lambda above, row: np.where(row < 0, above, row)))
 
     def _number_communities(self, graph: Graph, labels: np.ndarray) -> np.ndarray:
@@ -140,51 +132,38 @@ class CommunityTree(CommunityEstimator):
             graph = as_graph(run.source, None)
         ours = isinstance(base, CommunityEstimator)
         with Threads(getattr(base, "n_jobs", 1) if ours else 1) as threads:
-            warm = self.warm_start and hasattr(self, "_paths")
+            warm = self.warm_start and hasattr(self, "_tree")
             find = self._update if warm else self._build
             return find(graph, base, replace(run, threads=threads))
 
     def _build(self, graph: Graph, base: Any, run: Run) -> Solution:
         history = History.start(graph.nodes, np.full(graph.n_nodes, -1))
-        paths = top_level(graph, base, run)
-        paths = split_leaves(graph, paths, base, self.max_size, 0, run)
         positions = np.arange(graph.n_nodes)
-        shares = as_shares(inner_weights(graph.undirected(), paths, positions))
-        paths, history = number_new(paths, history, positions)
-        return _solution(paths, shares, history, positions, tree_table(paths))
+        tree = build(graph, base, self.max_size, 0, run)
+        paths, history = number_new(tree.paths, history, positions)
+        return _solution(
+            tree._replace(paths=paths), history, positions, tree_table(paths)
+        )
 
     def _update(self, graph: Graph, base: Any, run: Run) -> Solution:
         history, positions = self._history.including(graph.nodes)
         fitted = np.full(len(history.nodes), -1)
         fitted[self._positions] = np.arange(len(self._positions))
-        fitted = fitted[positions]
-        check_some_known(fitted)
-        earlier, shares = self._paths.take(fitted, 1), self._shares.take(fitted, 1)
-        earlier[:, fitted < 0] = -1
+        check_some_known(fitted[positions])
+        earlier = self._tree.take(fitted[positions])
+        tree = update(graph, earlier, base, self.max_size, history.n_spent, run)
 
-        links, n_spent = graph.undirected(), history.n_spent
-        weights = inner_weights(links, earlier, np.arange(graph.n_nodes))
-        loose = find_loose(weights, shares)
-        paths = place(links, earlier, loose, weights, self.max_size, n_spent, run)
-        if len(paths) == 0:
-            paths = top_level(graph, base, run) + n_spent
-        paths = split_leaves(graph, paths, base, self.max_size, n_spent, run)
-        shares = renewed_shares(links, paths, earlier, loose, shares)
-
-        history = retire_unused(history, self._paths, self._positions, paths)
-        paths, history = number_new(paths, history, positions)
+        last = self._tree.paths
+        history = retire_unused(history, last, self._positions, tree.paths)
+        paths, history = number_new(tree.paths, history, positions)
         table = tree_table(paths)
-        table["changed"] = find_changed(paths, self._paths, earlier)[table.index]
-        return _solution(paths, shares, history, positions, table)
+        table["changed"] = find_changed(paths, last, earlier.paths)[table.index]
+        return _solution(tree._replace(paths=paths), history, positions, table)
 
 
 def _solution(
-    paths: np.ndarray,
-    shares: np.ndarray,
-    history: History,
-    positions: np.ndarray,
-    table: pd.DataFrame,
+    tree: Tree, history: History, positions: np.ndarray, table: pd.DataFrame
 ) -> Solution:
-    state = {"_shares": shares, "_history": history, "_positions": positions}
-    attributes = {"tree_": table, "_paths": paths, **state}
-    return Solution(leaves_of(paths)[0], len(paths), attributes=attributes)
+    state = {"_tree": tree, "_history": history, "_positions": positions}
+    labels, depths = leaves_of(tree.paths)
+    return Solution(labels, depths.max(), attributes={"tree_": table, **state})

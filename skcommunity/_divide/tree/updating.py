@@ -1,11 +1,19 @@
-"""Carry a tree over to a changed graph, and move only the nodes that must move."""
+"""Build a tree, or carry one over to a changed graph and move only what must move."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from skcommunity._divide.tree import kernels
-from skcommunity._divide.tree.splitting import MAX_LEVELS
+from skcommunity._divide.tree.shares import (
+    as_shares,
+    entries_of,
+    find_apart,
+    find_loose,
+    inner_weights,
+    renewed_shares,
+)
+from skcommunity._divide.tree.splitting import MAX_LEVELS, split_leaves, top_level
 from skcommunity._graph import Graph, from_edges
-from skcommunity._graph.graph import row_chunks
 from skcommunity._modularity.objective import Quadratic
 from skcommunity._multilevel.hierarchy import singletons, top_labels
 from skcommunity._multilevel.leiden import climb
@@ -13,82 +21,78 @@ from skcommunity._multilevel.limits import Limits
 from skcommunity._runtime.run import Run
 
 
-def inner_weights(graph: Graph, paths: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """Return the weight from ``nodes`` to all others, and then within each level."""
-    sums = np.zeros((len(nodes), len(paths) + 1))
-    by_node = np.ascontiguousarray(paths.T)
-    work = np.r_[0, np.cumsum(np.diff(graph.indptr)[nodes])]
-    for start, stop in row_chunks(work):
-        kernels.sum_by_depth(graph.csr, by_node, nodes[start:stop], sums[start:stop])
-    weights = np.ascontiguousarray(sums.T)
-    for level in reversed(range(len(paths))):
-        weights[level] += weights[level + 1]
-    return weights
+class Tree(NamedTuple):
+    """The paths, and what an update needs beside them. It is pickled.
 
-
-def as_shares(weights: np.ndarray) -> np.ndarray:
-    """Return :func:`inner_weights` as shares of the first row; 0 without links."""
-    return (weights / np.where(weights[0] > 0, weights[0], 1)).astype(np.float32)
-
-
-def find_loose(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """Tell at each level which nodes have lost their place.
-
-    They keep less than half of the share of their weight that was inside when they were
-    placed, or they had no link then and have one now.
+    ``shares`` are those of each node's weight that were inside its communities when it
+    joined them, after a row that tells whether it had links. ``late`` marks where an
+    update placed a node, and not the base. ``apart`` marks the nodes of small
+    components, which are placed anew when they get a link to the rest.
     """
-    now = as_shares(weights)
-    return (2 * now[1:] < shares[1:]) | (now[0] > shares[0])
+
+    paths: np.ndarray
+    shares: np.ndarray
+    late: np.ndarray
+    apart: np.ndarray
+
+    def take(self, nodes: np.ndarray) -> "Tree":
+        """Return the columns of ``nodes``; -1 is a new node, in no community."""
+        tree = Tree(*(rows.take(nodes, axis=-1) for rows in self))
+        tree.paths[:, nodes < 0] = -1
+        return tree
 
 
-def renewed_shares(
+def build(graph: Graph, base: Any, max_size: int, n_spent: int, run: Run) -> Tree:
+    """Return a new tree, with provisional numbers of ``n_spent`` or more."""
+    paths = top_level(graph, base, run) + n_spent
+    paths = split_leaves(graph, paths, base, max_size, n_spent, run)
+    links = graph.undirected()
+    shares = as_shares(inner_weights(links, paths, np.arange(graph.n_nodes)))
+    return Tree(paths, shares, np.zeros(paths.shape, bool), find_apart(links, paths))
+
+
+def update(
+    graph: Graph, earlier: Tree, base: Any, max_size: int, n_spent: int, run: Run
+) -> Tree:
+    """Return the tree for a changed graph; numbers from ``n_spent`` are provisional."""
+    links = graph.undirected()
+    weights = inner_weights(links, earlier.paths, np.arange(graph.n_nodes))
+    loose = find_loose(weights, earlier.shares)
+    loose[0] |= earlier.apart & ~find_apart(links, earlier.paths)
+    if 2 * np.count_nonzero(loose[0] | (earlier.paths[0] < 0)) > graph.n_nodes:
+        return build(graph, base, max_size, n_spent, run)
+
+    paths, late = _place(links, earlier, loose, weights, max_size, n_spent, run)
+    paths = split_leaves(graph, paths, base, max_size, n_spent, run)
+    shares = renewed_shares(links, paths, earlier.paths, loose, earlier.shares)
+    late = np.pad(late, [(0, len(paths) - len(late)), (0, 0)])
+    return Tree(paths, shares, late, find_apart(links, paths))
+
+
+def _place(
     graph: Graph,
-    paths: np.ndarray,
-    earlier: np.ndarray,
-    loose: np.ndarray,
-    shares: np.ndarray,
-) -> np.ndarray:
-    """Return the shares after an update, by which no node of ``graph`` is loose."""
-    depth, common = len(paths), min(len(paths), len(earlier))
-    shares = np.pad(shares[: common + 1], [(0, depth - common), (0, 0)])
-    placed = paths >= 0
-    placed[:common] = (paths[:common] != earlier[:common]) | loose[:common]
-    # A node may have lost its share to the neighbours that left.
-    left = np.flatnonzero((placed[:common] & (earlier[:common] >= 0)).any(axis=0))
-    stale = placed.any(axis=0)
-    stale[graph.indices[_entries_of(graph, left)[1]]] = True
-    nodes = np.flatnonzero(stale)
-    weights = inner_weights(graph, paths, nodes)
-    renew = np.ones(weights.shape, bool)
-    renew[1:] = placed[:, nodes] | find_loose(weights, shares[:, nodes])
-    shares[:, nodes] = np.where(renew, as_shares(weights), shares[:, nodes])
-    return shares
-
-
-def place(
-    graph: Graph,
-    earlier: np.ndarray,
+    earlier: Tree,
     loose: np.ndarray,
     weights: np.ndarray,
     max_size: int,
     n_spent: int,
     run: Run,
-) -> np.ndarray:
-    """Return the ``earlier`` paths with new and ``loose`` nodes placed, from the top.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Place new and ``loose`` nodes from the top down; return the paths and the late.
 
-    A community loses its children if it now fits in a leaf, if most of its nodes are to
-    be placed, or if it has only one. If the whole graph does, no level is left.
+    A community loses its children if it now fits in a leaf, if it has only one, or if
+    most of its nodes are late. Without the last rule, the leaf of a growing hub would
+    sink by a level at every update.
     """
-    paths = []
+    paths, lates = [], []
     parts, stayed = np.zeros(graph.n_nodes, np.int32), np.ones(graph.n_nodes, bool)
-    for level, before in enumerate(earlier[: MAX_LEVELS - 1]):
+    for level, before in enumerate(earlier.paths[: MAX_LEVELS - 1]):
         kept = stayed & (before >= 0) & ~loose[level]
+        late = ~kept | earlier.late[level]
         slots = parts + 1
         sizes = np.bincount(slots)
-        goes_on = 2 * np.bincount(slots, kept) >= sizes
-        goes_on &= sizes > (max_size if level else 0)
-        goes_on[0] = False
-        inside = goes_on[slots]
+        keeps_children = (sizes > max_size) & (2 * np.bincount(slots, late) <= sizes)
+        inside = (keeps_children[slots] & (parts >= 0)) | (level == 0)
         labels = np.where(kept & inside, before, -1)
         free = np.flatnonzero(inside & ~kept)
         if len(free):
@@ -100,8 +104,9 @@ def place(
         if labels.max() < 0:
             break
         paths.append(labels)
+        lates.append(late & (labels >= 0))
         parts, stayed = labels, labels == before
-    return np.array(paths, np.int32).reshape(-1, graph.n_nodes)
+    return np.array(paths), np.array(lates)
 
 
 def _join(
@@ -118,7 +123,7 @@ def _join(
     This is one iteration of Leiden on those nodes and a pinned node for each community
     that they link to. ``degrees`` are the other nodes' weights within their parts.
     """
-    sources, entries = _entries_of(graph, free)
+    sources, entries = entries_of(graph, free)
     ends = graph.indices[entries]
     # A link between two free nodes is met twice.
     wanted = (parts[ends] == parts[free][sources]) & (
@@ -154,11 +159,3 @@ def _join(
     numbers = n_spent + np.arange(small.n_nodes)
     numbers[groups[len(free) :]] = hosts
     return numbers[groups[: len(free)]]
-
-
-def _entries_of(graph: Graph, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the entries in the rows of ``nodes``: which of them, and where stored."""
-    stops = graph.indptr[nodes + 1]
-    lengths = stops - graph.indptr[nodes]
-    rows = np.repeat(singletons(len(nodes)), lengths)
-    return rows, np.arange(len(rows)) + (stops - lengths.cumsum())[rows]
