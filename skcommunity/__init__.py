@@ -9,6 +9,7 @@ __version__ = "0.2.0"
 _MODULE_OF = {
     "Adjacency": "_adjacency",
     "BlockModel": "_inference.block_model",
+    "CommunityTree": "_divide.tree",
     "CondonKarp": "_planted.condon_karp",
     "ExactRecovery": "_planted.exact_recovery",
     "FunctionClusterer": "_divide.function_clusterer",

@@ -13,6 +13,7 @@ from skcommunity._divide.function_clusterer import (
 )
 from skcommunity._divide.gale import GALE as GALE
 from skcommunity._divide.pace import PACE as PACE
+from skcommunity._divide.tree import CommunityTree as CommunityTree
 from skcommunity._flow.map_equation import MapEquation as MapEquation
 from skcommunity._inference.block_model import BlockModel as BlockModel
 from skcommunity._inference.mean_field import MeanField as MeanField

@@ -96,7 +96,8 @@ def test_every_parameter_is_validated_in_fit(cls):
 @every_estimator
 def test_recovers_two_clear_blocks(cls):
     adjacency, truth = make_sbm([60, 60], 0.7, 0.02, random_state=1)
-    model = make(cls).fit(adjacency)
+    room = {"max_size": 60} if cls.__name__ == "CommunityTree" else {}
+    model = make(cls, **room).fit(adjacency)
     assert misclustering_rate(truth, model.labels_) == 0
     assert_array_equal(model.predict(adjacency), model.labels_)
     assert model.score(adjacency) > 0

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from skcommunity._graph.labels import close_gaps
 from skcommunity.metrics import misclustering_rate
 from tests.helpers import shapes
 from tests.helpers.estimators import ESTIMATORS, having, make, takes
@@ -42,7 +43,9 @@ def finds_k(cls):
 
 def fit(cls, adjacency, k):
     given = {"n_clusters": k} if takes(cls, "n_clusters") else {}
-    return make(cls, **given).fit_predict(adjacency)
+    model = make(cls, **given).fit(adjacency)
+    # A tree's leaves are small by design; the communities are at its top.
+    return close_gaps(model.levels_[0])[0] if hasattr(model, "tree_") else model.labels_
 
 
 MODES = [
