@@ -64,19 +64,30 @@ class _TextIds:
 
     def __init__(self) -> None:
         self._table = IdTable()
-        self._numbers = [np.empty((0, 2), np.int32)]
+        self._ends, self._n_rows = np.empty((0, 2), np.int32), 0
         self._names: list[Any] = []
 
     def add(self, sources: Any, targets: Any) -> None:
         for pair in zip(_slices(sources), _slices(targets), strict=True):
             if not (pair[0].null_count or pair[1].null_count):
-                self._numbers.append(self._number(*pair))
+                self._append(self._number(*pair))
                 continue
             filled = np.column_stack([column.is_valid() for column in pair])
             # A row with one end is an error, so only whole rows need true numbers.
             numbers, whole = filled.astype(np.int32) - 1, filled.all(axis=1)
             numbers[whole] = self._number(*(column.filter(whole) for column in pair))
-            self._numbers.append(numbers)
+            self._append(numbers)
+
+    def _append(self, numbers: np.ndarray) -> None:
+        size = self._n_rows + len(numbers)
+        if size > len(self._ends):
+            # By columns, which a graph is built of without a copy. Room that is never
+            # written costs no memory, whereas many small arrays would stay in the heap.
+            roomy = np.empty((4 * size, 2), np.int32, "F")
+            roomy[: self._n_rows] = self._ends[: self._n_rows]
+            self._ends = roomy
+        self._ends[self._n_rows : size] = numbers
+        self._n_rows = size
 
     def _number(self, sources: Any, targets: Any) -> np.ndarray:
         import pyarrow as pa
@@ -96,8 +107,7 @@ class _TextIds:
         import pyarrow as pa
 
         del self._table  # Its memory serves what follows.
-        ends = np.concatenate(self._numbers)
-        self._numbers.clear()
+        ends = self._ends[: self._n_rows]
         return ends, pa.chunked_array(self._names, pa.large_string()).to_numpy()
 
 

@@ -5,9 +5,10 @@ reads no others, and the Arrow C stream hands over what was selected.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from importlib.util import find_spec
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -22,6 +23,7 @@ from skcommunity._adapters.tables.rows import Rows, edges_in
 
 # What polars, DuckDB and pyarrow call the columns of a table that has no header.
 _MADE_UP_NAME = re.compile(r"(?:column_?|col|f)\d+")
+_PIECE_ROWS = 1 << 16
 
 
 class Table:
@@ -122,8 +124,11 @@ class _OtherTable(Table):
         if not _has_pyarrow():
             frame = _without_arrow(chosen)
             return Rows.of_columns([frame[label] for label in labels])
-        stream = _stream(chosen)
-        return arrow.read_batches(stream, stream.schema, labels)
+        streams = map(_stream, _pieces(chosen))
+        first = next(streams)
+        return arrow.read_batches(
+            chain(first, chain.from_iterable(streams)), first.schema, labels
+        )
 
     def _as_pandas(self, table: Any) -> pd.DataFrame:
         if _has_pyarrow():
@@ -146,13 +151,26 @@ def _has_pyarrow() -> bool:
     return find_spec("pyarrow") is not None
 
 
+def _can_stream(table: Any) -> bool:
+    return hasattr(table.to_native(), "__arrow_c_stream__")
+
+
+def _pieces(table: Any) -> Iterator[Any]:
+    """Yield a query as it is, and rows in memory in runs, or polars would copy all."""
+    if not _can_stream(table):
+        table = table.lazy().collect()
+    if not hasattr(table, "shape"):
+        yield table
+        return
+    for start in range(0, max(len(table), 1), _PIECE_ROWS):
+        yield table[start : start + _PIECE_ROWS]
+
+
 def _stream(table: Any) -> Any:
     import pyarrow as pa
 
-    native = table.to_native()
-    if not hasattr(native, "__arrow_c_stream__"):
-        native = table.lazy().collect()
-    return pa.RecordBatchReader.from_stream(native)
+    source = table.to_native() if _can_stream(table) else table.lazy().collect()
+    return pa.RecordBatchReader.from_stream(source)
 
 
 def _without_arrow(table: Any) -> pd.DataFrame:
