@@ -217,10 +217,19 @@ def test_an_id_beside_a_parent_and_a_child_is_not(load):
 
 
 @pytest.mark.parametrize("size", [290_000_000, 310_000_000, 2_100_000_000, 10**14])
-def test_an_unnamed_third_column_is_the_weight_at_any_size(size):
-    table = triangles(0, 1, 2)
-    table[2] += size
-    for load in lambda: table, lambda: read(table.to_csv(header=False, index=False)):
+def test_an_unnamed_third_column_is_judged_alike_at_any_size(size):
+    log = triangles(0, 1, 2)
+    log[2] += size
+    weights = log.iloc[::-1].reset_index(drop=True)
+
+    def as_file(table):
+        return read(table.to_csv(header=False, index=False))
+
+    for load in lambda: weights, lambda: as_file(weights):
         found, [said] = outcome(load)
-        assert found == links_in(table)
+        assert found == links_in(weights)
         assert "may be times" in said
+    with pytest.warns(UserWarning, match="not taken as the weights"):
+        assert edges_of(log) == links_in(log[[0, 1]])
+    with pytest.raises(ValueError, match="may be times"):
+        as_file(log)

@@ -75,7 +75,7 @@ def options_in(message, cue):
         ("source,target\n# 1 fan,a\n" + BODY, "Pass", PLAIN | {("# 1 fan", "a"): 1}),
         ("source,target\n# 1 fan,a\n" + BODY, "an edge", PLAIN),
         ("# a,b,c\n0,1,0\n1,0,0\n0,0,0\n", "Pass", {("# a", "b"): 1}),
-        (NUMBERS.replace("\n", ",1100000000\n"), "it, or", BY_NUMBER),
+        (NUMBERS.replace("\n", ",1100000000\n"), "Pass", BY_NUMBER),
         ("6\n" + NUMBERS, "a title", BY_NUMBER),
         ("6,7\n" + NUMBERS, "If it counts", BY_NUMBER),
         ("0,1\n" + NUMBERS, "Pass", BY_NUMBER),

@@ -24,7 +24,10 @@ def lines(pattern, table=PAIRS):
 
 @pytest.mark.parametrize(
     ("band", "names"),
-    [(",,Looks", "Vertex 1,Vertex 2,Shape"), ("People,,Looks", "Boss,Clerk,Shape")],
+    [
+        ("Staff,,\n,,Looks", "Vertex 1,Vertex 2,Shape"),
+        ("People,,Looks", "Boss,Clerk,Shape"),
+    ],
 )
 def test_a_band_above_the_header(band, names):
     text = f"{band}\n{names}\n" + lines("{},{},")

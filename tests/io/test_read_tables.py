@@ -171,6 +171,7 @@ def test_conventions_and_options(content, options, expected):
         ("a,b,heavy\nb,c,1\nc,a,2\n", "line 1: .*'heavy'"),
         ("1,2\n#2,3\n3,1\n", "line 2: .*node or the start of a comment"),
         ("a,b;c\nd,e;f\n", "line 1: either ';' or ','"),
+        ("1 2 1100000000\n2 3 1100000007\n", "line 1: .*may be times"),
         ("1 2\n2 3\n3 4 5 6\n", "line 3: .*format='adjlist'"),
         ("34\n1 2\n2 3\n", "line 1: .*skip_rows=1"),
         ("year,seller,buyer\n1990,a,b\n", "line 1: .*which of the columns"),
@@ -191,7 +192,6 @@ def test_broken_or_ambiguous_tables_name_the_cause_and_the_line(content, message
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("1 2 1100000000\n2 3 1100000007\n", "may be times"),
         ("source,target,count\na,b,2\n", "weight='count'"),
         ("who,whom,note,weight\na,b,x,2\n", "'who' and 'whom' were taken"),
         ("source,target\n1,2.0\n2,3.0\n", "line 3: '2' and '2.0' look alike"),

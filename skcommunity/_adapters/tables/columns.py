@@ -128,11 +128,11 @@ def _placed_weight(
 ) -> Column | None:
     """Return the column that its place makes the weights: the one after the ends."""
     last = max(end.position for end in ends)
-    numeric = [column for column in numeric if not column.dates]
+    numeric = [column for column in numeric if not (column.clock or column.dates)]
     if head.unnamed:
         by_place = guessed or last == head.data[1].position
     else:
-        numeric = [column for column in numeric if not column.clock]
+        numeric = [column for column in numeric if not column.long_numbers]
         by_place = request.bipartite and len(numeric) == 1
     following = next((c for c in head.columns if c.position > last), None)
     return following if by_place and following in numeric else None
@@ -175,7 +175,7 @@ def _unlikeliness(column: Column) -> tuple[bool, ...]:
     name = plain(column.name)
     return (
         not column.numbers.any(),
-        column.clock or column.dates or name.endswith("id"),
+        column.long_numbers or column.dates or name.endswith("id"),
         not _STRENGTH.search(name),
         not column.numbers.all(),
         not name.startswith(("combined", "total")),
@@ -185,7 +185,7 @@ def _unlikeliness(column: Column) -> tuple[bool, ...]:
 def _report_other_weights(
     weight: Column, numeric: list[Column], request: Request
 ) -> None:
-    rest = [c for c in numeric if c is not weight and not (c.clock or c.dates)]
+    rest = [c for c in numeric if c is not weight and not (c.long_numbers or c.dates)]
     if rest:
         request.doubts.append(
             f"the column {weight} was taken as the weights, and not "
@@ -194,11 +194,9 @@ def _report_other_weights(
 
 
 def _report_clock(weight: Column, request: Request) -> None:
-    numbers = weight.numbers
-    rising = len(weight.values) >= MANY_ROWS and (numbers[1:] >= numbers[:-1]).all()
-    if weight.clock or (
-        rising and not weight.fractional and numbers[-1] > 10 * len(numbers)
-    ):
+    n_rows = len(weight.cells)
+    rising = len(weight.values) >= MANY_ROWS and weight.rises and not weight.fractional
+    if weight.long_numbers or (rising and weight.numbers[-1] > 10 * n_rows):
         request.doubts.append(
             f"the column {weight} was taken as the weights, though its numbers may be "
             f"times: {request.advice.weight.format(weight)}."

@@ -18,7 +18,7 @@ NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 _PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?")
 _TRUTH = {"False": 0.0, "True": 1.0, "FALSE": 0.0, "TRUE": 1.0}
-_CLOCK = re.compile(r"[1-9]\d{8,}(?:\.\d+)?")
+_LONG_NUMBER = re.compile(r"[1-9]\d{8,}(?:\.\d+)?")
 _DATE = re.compile(r"(?:\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4})(?:[ T]\d.*)?")
 _TIME_NAMES = ("year", "yr", "date", "time", "datetime", "timestamp", "ts")
 
@@ -104,9 +104,19 @@ class Column:
         return bool(self.filled) and all(map(_DATE.fullmatch, self.filled))
 
     @property
-    def clock(self) -> bool:
+    def rises(self) -> bool:
+        """Whether it holds numbers that never fall."""
+        return bool((self.numbers[1:] >= self.numbers[:-1]).all())
+
+    @property
+    def long_numbers(self) -> bool:
         """Whether its values all have the nine digits or more of a time since 1970."""
-        return bool(self.filled) and all(map(_CLOCK.fullmatch, self.filled))
+        return bool(self.filled) and all(map(_LONG_NUMBER.fullmatch, self.filled))
+
+    @property
+    def clock(self) -> bool:
+        """Whether it runs as the times of a log do."""
+        return self.long_numbers and self.rises
 
     def overlap(self, other: "Column") -> float:
         """Return the share of the richer column's values that both columns have."""

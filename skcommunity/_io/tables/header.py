@@ -67,8 +67,8 @@ def _find_header(
     if reading.header is False or not rows:
         return [], None, rows
     width = _usual_width(rows)
-    if _has_band(rows, reading):
-        return rows[:1], rows[1].cells, rows[2:]
+    if i := _header_below_band(rows, reading):
+        return rows[:i], rows[i].cells, rows[i + 1 :]
     if (
         _weighs_some(rows[1:])
         and len(top := rows[0].cells) == 3
@@ -113,14 +113,18 @@ def _find_header(
     return rows[:first], commented, rows[first:]
 
 
-def _has_band(rows: list[Row], reading: Reading) -> bool:
-    """Return whether headings for groups of columns stand above their names."""
-    if len(rows) < 3 or len(rows[0].cells) < 3 or rows[0].cells[1]:
-        return False
-    names = rows[1].cells
-    if len(names) < len(rows[0].cells) or not all(names) or any(map(is_number, names)):
-        return False
-    return named_ends(names, reading) is not None or _is_header(names, rows[2:])
+def _header_below_band(rows: list[Row], reading: Reading) -> int | None:
+    """Return the row of the names, if headings for groups of columns stand above."""
+    for i, (above, row) in enumerate(pairwise(rows[:MAX_TITLE_LINES]), 1):
+        band, names = above.cells, row.cells
+        if named_ends(band, reading) or (len(band) > 2 and band[1]):
+            break
+        if len(band) < 3 or any(map(is_number, names)):
+            continue
+        whole = len(names) >= len(band) and all(names)
+        if named_ends(names, reading) or (whole and _is_header(names, rows[i + 1 :])):
+            return i
+    return None
 
 
 def _weighs_some(rows: list[Row]) -> bool:

@@ -42,6 +42,8 @@ def find_layout(text: Text, top: Top, delimiter: str, reading: Reading) -> Layou
         columns = choose_columns(head, reading)
     except ValueError as error:
         raise top_error(text, top, str(error)) from None
+    if names is None and reading.weight == "auto" and max(columns[:2]) < 2:
+        _refuse_times(text, top)
     weights = [] if columns.weight is None else head.columns[columns.weight].cells
     cells = zip((row.start for row in rows), weights, strict=False)
     decimal, grouped = find_decimal(text, cells, delimiter, reading)
@@ -92,3 +94,14 @@ def find_decimal(
             "decimal mark with decimal='.' or decimal=','.",
         )
     return decimal, False
+
+
+def _refuse_times(text: Text, top: Top) -> None:
+    for column in top.head.columns[2:3]:
+        if column.clock:
+            raise top_error(
+                text,
+                top,
+                f"the third column holds the likes of {column.filled[0]}, which may be "
+                "times. Pass weight=None if they are, or weight=2 if they are weights.",
+            )
