@@ -6,11 +6,9 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import matplotlib
 import networkx as nx
-import pandas as pd
 import pytest
 
 from skcommunity._cli import main
@@ -36,13 +34,6 @@ def run_shell(script):
             subprocess.run(line, shell=True, check=True)
 
 
-def cells():
-    """Stand in for an AnnData, whose package would hold pandas back."""
-    graph = nx.to_scipy_sparse_array(nx.ring_of_cliques(4, 6), dtype="float32")
-    obs = pd.DataFrame(index=[f"cell{i}" for i in range(24)])
-    return SimpleNamespace(obs=obs, obsp={"connectivities": graph})
-
-
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     matplotlib.use("Agg")
@@ -56,11 +47,13 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     "page", list(filter(blocks, PAGES)), ids=lambda page: page.name
 )
 def test_code_blocks_run(page):
-    namespace = {"__name__": "__main__", "adata": cells()}
+    namespace = {"__name__": "__main__"}
     for language, code in blocks(page):
         if language == "sh":
             run_shell(code)
         else:
+            if "from anndata" in code:  # It holds pandas back, so it may be left out.
+                pytest.importorskip("anndata")
             exec(compile(code, page.name, "exec"), namespace)
 
 
