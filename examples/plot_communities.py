@@ -1,4 +1,4 @@
-"""Four ways to look at communities.
+"""Five ways to look at communities.
 
 Each picture is saved in the current folder.
 """
@@ -6,7 +6,7 @@ Each picture is saved in the current folder.
 import matplotlib.pyplot as plt
 import networkx as nx
 
-from skcommunity import PACE, BlockModel, Leiden, datasets, plot
+from skcommunity import PACE, BlockModel, CommunityTree, Leiden, datasets, plot
 
 # %%
 # A small graph is best seen as dots and lines. These are the characters of Les
@@ -21,6 +21,15 @@ figure, (left, right) = plt.subplots(
 plot.communities(G, model, with_labels=2, ax=left)
 plot.adjacency(G, model, ax=right)
 figure.savefig("communities.png", dpi=90)
+
+# %%
+# An alluvial diagram sets labellings side by side: first resolutions, and then the
+# levels of a tree.
+fits = {r: Leiden(r, random_state=0).fit(G) for r in (0.3, 0.6, 1, 2)}
+plot.alluvial(fits).figure.savefig("alluvial.png", dpi=70)
+tree = CommunityTree(max_size=6, random_state=0).fit(G)
+levels = tree.to_frame().filter(like="level_")
+plot.alluvial(levels).figure.savefig("levels.png", dpi=70)
 
 # %%
 # A drawing of a large graph shows only a sample, but the matrix takes in every

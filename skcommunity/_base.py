@@ -23,7 +23,6 @@ from skcommunity._adapters.links import as_links
 from skcommunity._adapters.nodes import positions_of
 from skcommunity._graph import Graph, aggregate, label_sets, number_by_size
 from skcommunity._graph.labels import close_gaps
-from skcommunity._graph.matching import renumber_like
 from skcommunity._likelihood import LinkModel, fill_clusters, modularity_of_blocks
 from skcommunity._likelihood.components import (
     TINY,
@@ -33,9 +32,10 @@ from skcommunity._likelihood.components import (
     with_tiny,
 )
 from skcommunity._output import export as _export
-from skcommunity._output.tables import community_table, node_table
+from skcommunity._output.history import History, check_some_known
+from skcommunity._output.tables import community_table, level_columns, node_table
 from skcommunity._runtime import SERIAL, Threads
-from skcommunity._runtime.parameters import Rule, check_parameters
+from skcommunity._runtime.parameters import Rule, check_parameters, integer
 from skcommunity._runtime.run import RandomStateLike, Run, Solution, make_rng
 
 
@@ -64,8 +64,8 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
     __metadata_request__fit: ClassVar = {"graph": UNUSED}
 
     _rules: ClassVar[Mapping[str, Rule]] = {}
-    # Numbers that warm starts have handed out, and never hand out again.
-    _n_labels_spent = 0
+    # What warm starts remember beyond the last labels.
+    _history: History | None = None
 
     weight: Hashable
     random_state: RandomStateLike
@@ -118,25 +118,33 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         if n_clusters is not None:
             labels = fill_clusters(graph, labels, n_clusters)
         labels = number_by_size(labels)[0]
-        earlier = self._earlier_labels(graph)
-        if earlier is None:
+        if not self._starts_warm():
+            vars(self).pop("_history", None)
             return labels
-        return renumber_like(labels, earlier, self._first_unused_label())
+        history = self._history or History.start(self.nodes_, self.labels_)
+        labels, self._history = history.advance(graph.nodes, labels)
+        return labels
+
+    def _starts_warm(self) -> bool:
+        return getattr(self, "warm_start", False) and hasattr(self, "labels_")
 
     def _earlier_labels(self, graph: Graph) -> np.ndarray | None:
         """Return each node's label in the last fit or -1, if this fit starts warm."""
-        if not (getattr(self, "warm_start", False) and hasattr(self, "labels_")):
+        if not self._starts_warm():
             return None
         positions = positions_of(graph.nodes.tolist(), self.nodes_)
-        if positions.max() < 0:
-            raise ValueError(
-                "warm_start=True starts from the last fit, but this graph has none of "
-                "its nodes. Name the nodes alike, or fit a clone to start afresh."
-            )
+        check_some_known(positions)
         return np.where(positions >= 0, self.labels_[positions], -1).astype(np.int32)
 
-    def _first_unused_label(self) -> int:
-        return max(self._n_labels_spent, int(self.labels_.max()) + 1)
+    def _resume(self, history: History, labels: np.ndarray, levels: np.ndarray) -> None:
+        """Take a stored result as the last fit, of the first nodes of ``history``."""
+        self.nodes_, self.labels_ = history.nodes[: len(labels)], labels
+        self._history = history
+
+    def _levels_shown(self) -> list[np.ndarray]:
+        """Return the levels that tables list; a single one would repeat the labels."""
+        levels = getattr(self, "levels_", [])
+        return levels if len(levels) > 1 else []
 
     def fit(self, graph: Any = None, y: Any = None, *, X: Any = None) -> Self:
         """Find the communities of a graph.
@@ -252,8 +260,9 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         -------
         nodes : DataFrame
             Indexed by node, with its ``community`` and, if the estimator has a
-            ``membership_``, that community's ``probability``. The index of a
-            two-sided graph has the side as its first level.
+            ``membership_``, that community's ``probability``. If it has several
+            ``levels_``, they follow as ``level_0``, ``level_1`` and so on. The index
+            of a two-sided graph has the side as its first level.
 
         Examples
         --------
@@ -264,15 +273,20 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         {'a': 0, 'b': 0, 'c': 0, 'x': 1, 'y': 1}
         """
         check_is_fitted(self, "labels_")
-        return node_table(self.nodes_, self.labels_, getattr(self, "membership_", None))
+        table = node_table(
+            self.nodes_, self.labels_, getattr(self, "membership_", None)
+        )
+        return table.assign(**level_columns(self._levels_shown()))
 
-    def summary(self, graph: Any) -> pd.DataFrame:
+    def summary(self, graph: Any, *, level: int | None = None) -> pd.DataFrame:
         """Return a row for each community.
 
         Parameters
         ----------
         graph : graph
             The fitted graph, or another of its nodes in any order.
+        level : int or None, default=None
+            An index into ``levels_``, to describe that level in place of ``labels_``.
 
         Returns
         -------
@@ -298,7 +312,8 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         1             4            6.0             1.0
         """
         check_is_fitted(self, "labels_")
-        return community_table(self._convert(graph), self.nodes_, self.labels_)
+        labels = self.labels_ if level is None else self._level(level)
+        return community_table(self._convert(graph), self.nodes_, labels)
 
     def annotate(self, graph: Any, name: str = "community") -> Any:
         """Write each node's label on a graph, in place.
@@ -346,10 +361,23 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         # A parameter that an earlier release lacked takes its default.
         parameters = inspect.signature(type(self)).parameters.values()
         defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        if n_spent := state.pop("_n_labels_spent", 0):  # All that 0.2.0 remembered.
+            state["_history"] = History.start(
+                state["nodes_"], state["labels_"], n_spent
+            )
         super().__setstate__(defaults | state)
 
     def _check_parameters(self) -> None:
         check_parameters(type(self).__name__, vars(self), self._rules)
+
+    def _level(self, level: int) -> np.ndarray:
+        levels = getattr(self, "levels_", [self.labels_])
+        if not (integer(-len(levels)).accepts(level) and level < len(levels)):
+            raise ValueError(
+                f"level must be an integer from 0 to {len(levels) - 1} for this "
+                f"{type(self).__name__}, or count back from -1; got {level!r}."
+            )
+        return levels[level]
 
     def _check_size(self, n_nodes: int) -> None:
         if n_nodes == 0:
@@ -380,10 +408,6 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
 
     def _store(self, solution: Solution, nodes: np.ndarray, blocks: Graph) -> None:
         """Set the fitted attributes; ``blocks`` has a node for each label in use."""
-        if getattr(self, "warm_start", False) and hasattr(self, "labels_"):
-            self._n_labels_spent = self._first_unused_label()
-        else:
-            self.__dict__.pop("_n_labels_spent", None)
         for name, _ in inspect.getmembers(type(self), _is_cached_property):
             self.__dict__.pop(name, None)
         self.labels_ = solution.labels.astype(np.intp)

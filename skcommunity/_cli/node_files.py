@@ -33,16 +33,19 @@ class NodeValues(NamedTuple):
 
 
 def read_node_values(
-    path: Path, nodes: np.ndarray, column: str, parse: Callable[[str], Any]
+    path: Path,
+    nodes: np.ndarray,
+    column: str,
+    parse: Callable[[str], Any],
+    rows: list[list[str]] | None = None,
 ) -> NodeValues:
     """Read the ``column``, or the only one beside the nodes; an empty cell is none."""
     two_sided = sides_of(nodes) is not None
-    node_of = {
-        tuple(map(str, node if two_sided else [node])): node for node in nodes.tolist()
-    }
+    node_of = {key_of(node, two_sided): node for node in nodes.tolist()}
+    rows = read_rows(path) if rows is None else rows
     try:
-        pairs = _pairs(_rows(path), ["side", "node"][1 - two_sided :], column, node_of)
-        node_of = _with_guarded_names(node_of, [key for key, _ in pairs])
+        pairs = _pairs(rows, ["side", "node"][1 - two_sided :], column, node_of)
+        node_of = with_guarded_names(node_of, [key for key, _ in pairs])
         result = NodeValues({}, {})
         for key, text in pairs:
             values: Any = result.known if key in node_of else result.unknown
@@ -52,7 +55,7 @@ def read_node_values(
                 raise ValueError(f"{name_of(key)} has {shown(text)}, {error}") from None
             if values.setdefault(node_of.get(key, key), value) != value:
                 raise ValueError(f"{name_of(key)} has two different values.")
-    except (ValueError, csv.Error) as error:
+    except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     if not result.known:
         raise ValueError(
@@ -60,6 +63,19 @@ def read_node_values(
             f"{name_of(next(iter(node_of)))}."
         )
     return result
+
+
+def read_rows(path: Path) -> list[list[str]]:
+    """Return the rows of a table as text, its header among them."""
+    try:
+        return _rows(path)
+    except (ValueError, csv.Error) as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def key_of(node: Any, two_sided: bool) -> Key:
+    """Return a node as a file names it."""
+    return tuple(map(str, node if two_sided else [node]))
 
 
 def name_of(key: Key) -> str:
@@ -91,7 +107,6 @@ def as_group(text: str) -> int | str:
 
 
 def _rows(path: Path) -> list[list[str]]:
-    """Return the rows of a table as text, its header among them."""
     data = path.read_bytes()
     if data.startswith(b"PAR1"):
         pyarrow = require_pyarrow()
@@ -146,7 +161,7 @@ def _pairs(
     return [(tuple(row[i] for i in ids), row[at].strip()) for row in filled]
 
 
-def _with_guarded_names(node_of: dict[Key, Any], keys: list[Key]) -> dict[Key, Any]:
+def with_guarded_names(node_of: dict[Key, Any], keys: list[Key]) -> dict[Key, Any]:
     """Know each node by its name, with and without the spreadsheet guard.
 
     Where the graph has both ``@a`` and ``'@a``, the second may stand for either. A

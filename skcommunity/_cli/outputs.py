@@ -16,12 +16,13 @@ import skcommunity
 from skcommunity._adapters.sides import sides_of
 from skcommunity._cli.messages import say
 from skcommunity._cli.options import STANDARD_STREAM, UsageError
+from skcommunity._cli.previous import Result, write_history
 from skcommunity._io.tables.parts import find_parts
 from skcommunity._io.writers.atomic import check_writable, replacing
 from skcommunity._io.writers.graphs import check_texts, free_name, write_graph
 from skcommunity._io.writers.guard import guarded
 from skcommunity._io.writers.tables import require_pyarrow, write_table
-from skcommunity._output.tables import community_table, node_table
+from skcommunity._output.tables import community_table, level_columns, node_table
 
 _TABLES = ("csv", "tsv", "json", "parquet")
 _GRAPHS = ("gexf", "graphml", "gml")
@@ -73,25 +74,29 @@ class Outputs:
         if self.writes_graph:
             check_texts(*_described(graph), self._format)
 
-    def write(self, graph: Any, nodes: np.ndarray, labels: np.ndarray) -> None:
+    def write(self, graph: Any, nodes: np.ndarray, result: Result) -> None:
         """Write everything that was asked for."""
-        args = self._args
+        args, labels = self._args, result.labels
+        levels = level_columns(result.levels)
         if self.writes_graph:
             names, attributes = _described(graph)
-            if "community" in attributes:
-                kept = free_name("community", attributes)
-                attributes[kept] = attributes.pop("community")
-                say(f"warning: the input's attribute 'community' is kept as {kept!r}.")
-            attributes["community"] = labels.tolist()
+            for name, values in {"community": labels, **levels}.items():
+                if name in attributes:
+                    kept = free_name(name, attributes)
+                    attributes[kept] = attributes.pop(name)
+                    say(f"warning: the input's attribute {name!r} is kept as {kept!r}.")
+                attributes[name] = values.tolist()
             # The arcs of a two-sided graph only tell its sides apart.
             links = graph.undirected() if sides_of(nodes) else graph
             with replacing(args.output) as file:
                 write_graph(links, names, attributes, self._format, file)
         else:
-            table = node_table(nodes, labels)
+            table = node_table(nodes, labels).assign(**levels, **result.marks())
             self._write_table(table, self._format, args.output)
+            if args.output != STANDARD_STREAM and args.output.is_file():
+                self.paths += write_history(args.output, nodes, result.history)
         if args.summary:
-            table = community_table(graph, nodes, labels)
+            table = _summary(graph, nodes, result)
             if sides_of(nodes):
                 table["central_nodes"] = table["central_nodes"].map(_with_sides)
             self._write_table(table, self._summary_format, args.summary)
@@ -167,6 +172,14 @@ def _identity(path: Path) -> Hashable:
     return (
         (status.st_dev, status.st_ino) if status and status.st_ino else path.resolve()
     )
+
+
+def _summary(graph: Any, nodes: np.ndarray, result: Result) -> pd.DataFrame:
+    """Return a row for each community; those of a tree at all its levels."""
+    if result.tree is None:
+        return community_table(graph, nodes, result.labels)
+    rows = pd.concat(community_table(graph, nodes, each) for each in result.levels)
+    return result.tree.join(rows[~rows.index.duplicated()].drop(columns="size"))
 
 
 def _described(graph: Any) -> tuple[list[str], dict[str, list[Any]]]:

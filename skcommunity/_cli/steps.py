@@ -35,10 +35,10 @@ def run(model: Any, args: Namespace) -> None:
             graph = _read(args, getattr(model, "signed", False), report)
             outputs.check(graph)
         start = time.perf_counter()
-        labels = fit(model, graph, args, report)
-        report(_found(labels, model.modularity_, time.perf_counter() - start))
+        result = fit(model, graph, args, report)
+        report(_found(result.labels, model.modularity_, time.perf_counter() - start))
 
-    outputs.write(graph, model.nodes_, labels)
+    outputs.write(graph, model.nodes_, result)
     for path in outputs.paths:
         report(f"wrote {path}")
 

@@ -71,16 +71,6 @@ def match_overlaps(pairs: Overlaps, n_rows: int) -> np.ndarray:
     return np.append(candidates, -1)[matching.column_of]
 
 
-def renumber_like(
-    labels: np.ndarray, reference: np.ndarray, first_new: int
-) -> np.ndarray:
-    """Give communities their partners' numbers, and others those from ``first_new``."""
-    numbers = match_labels(labels, reference)
-    new = numbers < 0
-    numbers[new] = first_new + np.arange(np.count_nonzero(new))
-    return numbers[labels]
-
-
 @kernel
 def _add_rows(
     shared: CSR,

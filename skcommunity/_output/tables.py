@@ -1,5 +1,6 @@
 """A table of the nodes, and one of the communities."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -51,6 +52,11 @@ def node_table(
     if membership is not None:
         table["probability"] = membership[np.arange(len(labels)), labels]
     return table
+
+
+def level_columns(levels: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+    """Return the levels by the names of their columns."""
+    return {f"level_{level}": labels for level, labels in enumerate(levels)}
 
 
 def community_table(

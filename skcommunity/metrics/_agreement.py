@@ -8,7 +8,8 @@ import pandas as pd
 
 from skcommunity._adapters.labels import encode_labels, plain_labels
 from skcommunity._adapters.nodes import in_node_order
-from skcommunity._graph.matching import match_labels, renumber_like
+from skcommunity._graph.matching import match_labels
+from skcommunity._output.history import History
 
 
 def misclustering_rate(labels_true: Any, labels_pred: Any) -> float:
@@ -45,7 +46,8 @@ def align_labels(labels: Any, reference: Any) -> Any:
     """Renumber communities to agree with earlier labels on as many nodes as can be.
 
     The partition does not change. A community without a partner gets a number
-    above all those of ``reference``.
+    above all those of ``reference``. For more than two results, use
+    :func:`~skcommunity.track_communities`, which remembers retired numbers.
 
     Parameters
     ----------
@@ -80,7 +82,8 @@ def align_labels(labels: Any, reference: Any) -> Any:
         new, earlier = _side_by_side(new, earlier, ("labels", "reference"))
         codes, values = pd.factorize(pd.Series(earlier))
 
-    numbers = renumber_like(encode_labels(_values(new)), codes, len(values))
+    history = History.start(np.arange(len(codes)), codes, len(values))
+    numbers = history.number(encode_labels(_values(new)), any_overlap=True)
     aligned = _extended(values, numbers.max(initial=-1) + 1 - len(values))[numbers]
     if isinstance(labels, pd.Series):
         return pd.Series(aligned, labels.index, name=labels.name)

@@ -7,8 +7,14 @@ import pytest
 from sklearn.base import clone
 from sklearn.cluster import SpectralClustering
 
-from skcommunity import FunctionClusterer, IsingSwap, Leiden, Louvain, Spectral
-from skcommunity._divide.tree import CommunityTree
+from skcommunity import (
+    CommunityTree,
+    FunctionClusterer,
+    IsingSwap,
+    Leiden,
+    Louvain,
+    Spectral,
+)
 from skcommunity._divide.tree.splitting import MAX_LEVELS
 from tests.helpers.real_graphs import load
 

@@ -5,7 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skcommunity import BlockModel, Leiden, Louvain, from_biadjacency, read_graph
+from skcommunity import (
+    BlockModel,
+    CommunityTree,
+    Leiden,
+    Louvain,
+    from_biadjacency,
+    read_graph,
+)
 from skcommunity._adapters import as_graph
 from skcommunity._output.tables import community_table, node_table
 from tests.helpers.random_graphs import every_class, random_labels, untidy_graph
@@ -92,4 +99,20 @@ def test_the_probability_is_that_of_the_label():
     model = BlockModel(2, random_state=0).fit(graph)
     expected = [row[c] for row, c in zip(model.membership_, model.labels_, strict=True)]
     assert model.to_frame()["probability"].tolist() == expected
-    assert list(Louvain().fit(graph).to_frame()) == ["community"]
+    assert "probability" not in Louvain().fit(graph).to_frame()
+
+
+@pytest.mark.parametrize("cls", [Louvain, Leiden, CommunityTree])
+def test_every_level_has_a_column_and_a_summary(cls):
+    graph = nx.ring_of_cliques(60, 4)
+    model = cls(random_state=0).fit(graph)
+    frame = model.to_frame()
+    assert list(frame)[1:] == [f"level_{i}" for i in range(len(model.levels_))]
+    for level, labels in enumerate(model.levels_):
+        assert frame[f"level_{level}"].tolist() == labels.tolist()
+        inside = model.summary(graph, level=level)["weight_inside"]
+        for label, nodes in frame.groupby(f"level_{level}").groups.items():
+            assert inside[label] == graph.subgraph(nodes).size()
+    for level in (len(model.levels_), 0.5, "top"):
+        with pytest.raises(ValueError, match="level must be an integer from 0 to"):
+            model.summary(graph, level=level)

@@ -7,8 +7,7 @@ import pytest
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score
 
-from skcommunity import Louvain
-from skcommunity._output.tracking import track_communities
+from skcommunity import Leiden, Louvain, track_communities
 
 
 def track(*steps):
@@ -142,3 +141,13 @@ def test_memory_follows_the_labels_and_not_the_communities():
 def test_bad_input(given, error, message):
     with pytest.raises(error, match=message):
         track_communities(given)
+
+
+def test_a_warm_start_gives_a_community_its_number_back():
+    model = Leiden(warm_start=True, random_state=0)
+    for step in ("abc def", "abc", "abc xyz", "xyz def abc"):
+        model.fit(nx.union_all(nx.complete_graph(word) for word in step.split()))
+    assert model.communities_ == [set("abc"), set("def"), set("xyz")]
+    model.set_params(warm_start=False).fit(nx.complete_graph("abc"))
+    model.set_params(warm_start=True).fit(nx.Graph(["ab", "uv"]))
+    assert model.labels_.tolist() == [0, 0, 1, 1]

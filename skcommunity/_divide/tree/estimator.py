@@ -11,11 +11,13 @@ import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._adapters import as_graph
+from skcommunity._adapters.doubts import warn
 from skcommunity._base import CommunityEstimator
 from skcommunity._divide.bases import CLUSTERER, ignores_weights
 from skcommunity._divide.tree.numbering import (
     find_changed,
     number_new,
+    paths_of,
     retire_unused,
     tree_table,
 )
@@ -123,6 +125,21 @@ class CommunityTree(CommunityEstimator):
         rows = self._tree.paths.astype(np.intp)
         return list(accumulate(rows, lambda above, row: np.where(row < 0, above, row)))
 
+    def _levels_shown(self) -> list[np.ndarray]:
+        return self.levels_
+
+    def _resume(self, history: History, labels: np.ndarray, levels: np.ndarray) -> None:
+        paths = paths_of(levels, labels)
+        if paths is None:
+            warn("The earlier result is no tree, so it becomes the top level.")
+            paths = labels[np.newaxis].astype(np.int32)
+        n_spent = max(history.n_spent, int(paths.max()) + 1)
+        history = replace(
+            history, latest=np.full_like(history.latest, -1), n_spent=n_spent
+        )
+        super()._resume(history, labels, levels)
+        self._tree, self._positions = Tree.from_paths(paths), np.arange(len(labels))
+
     def _number_communities(self, graph: Graph, labels: np.ndarray) -> np.ndarray:
         return labels
 
@@ -132,8 +149,7 @@ class CommunityTree(CommunityEstimator):
             graph = as_graph(run.source, None)
         ours = isinstance(base, CommunityEstimator)
         with Threads(getattr(base, "n_jobs", 1) if ours else 1) as threads:
-            warm = self.warm_start and hasattr(self, "_tree")
-            find = self._update if warm else self._build
+            find = self._update if self._starts_warm() else self._build
             return find(graph, base, replace(run, threads=threads))
 
     def _build(self, graph: Graph, base: Any, run: Run) -> Solution:

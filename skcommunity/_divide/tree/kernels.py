@@ -71,15 +71,20 @@ def grow_pieces(
 
 @kernel
 def sum_by_depth(
-    graph: CSR, paths: np.ndarray, nodes: np.ndarray, sums: np.ndarray
+    graph: CSR,
+    paths: np.ndarray,
+    nodes: np.ndarray,
+    start: int,
+    stop: int,
+    sums: np.ndarray,
 ) -> None:
-    """Add each link of ``nodes`` to the column of the levels that its ends share.
+    """Add the links of some ``nodes`` to the row for how many levels the ends share.
 
     ``paths`` has a row for each node here. Self-loops do not count.
     """
     indptr, indices, weights = graph
     last = uint64(len(indices) - 1)
-    for i in range(len(nodes)):
+    for i in range(start, stop):
         u, depth = uint32(nodes[i]), 0
         while depth < paths.shape[1] and paths[u, depth] >= 0:
             depth += 1
@@ -88,4 +93,4 @@ def sum_by_depth(
             v, n_shared = uint32(indices[e]), 0
             for level in range(depth):
                 n_shared += paths[u, level] == paths[v, level]
-            sums[i, uint32(n_shared)] += weights[e] * (v != u)
+            sums[uint32(n_shared), i] += weights[e] * (v != u)

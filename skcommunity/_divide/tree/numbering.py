@@ -34,6 +34,19 @@ def describe(paths: np.ndarray, n_spent: int = 0) -> Communities:
     return Communities(parents, levels, sizes, is_leaf)
 
 
+def paths_of(levels: np.ndarray, leaves: np.ndarray) -> np.ndarray | None:
+    """Return the paths that ``levels_`` stand for, or None if they form no tree."""
+    if len(levels) == 0 or levels.min() < 0 or not np.array_equal(levels[-1], leaves):
+        return None
+    paths = levels.astype(np.int32)
+    paths[1:][levels[1:] == levels[:-1]] = -1
+    facts, depths = describe(paths), np.arange(len(paths))[:, np.newaxis]
+    parents = np.vstack([np.full_like(paths[0], -1), paths[:-1]])
+    fits = (facts.levels[paths] == depths) & (facts.parents[paths] == parents)
+    fits &= (parents >= 0) | (depths == 0)
+    return paths if fits[paths >= 0].all() and facts.is_leaf[leaves].all() else None
+
+
 def retire_unused(
     history: History, last: np.ndarray, positions: np.ndarray, paths: np.ndarray
 ) -> History:

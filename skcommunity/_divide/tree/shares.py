@@ -9,12 +9,11 @@ from skcommunity._graph.graph import row_chunks
 
 def inner_weights(graph: Graph, paths: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Return the weight from ``nodes`` to all others, and then within each level."""
-    sums = np.zeros((len(nodes), len(paths) + 1))
+    weights = np.zeros((len(paths) + 1, len(nodes)))
     by_node = np.ascontiguousarray(paths.T)
     work = np.r_[0, np.cumsum(np.diff(graph.indptr)[nodes])]
     for start, stop in row_chunks(work):
-        kernels.sum_by_depth(graph.csr, by_node, nodes[start:stop], sums[start:stop])
-    weights = np.ascontiguousarray(sums.T)
+        kernels.sum_by_depth(graph.csr, by_node, nodes, start, stop, weights)
     for level in reversed(range(len(paths))):
         weights[level] += weights[level + 1]
     return weights
@@ -22,7 +21,8 @@ def inner_weights(graph: Graph, paths: np.ndarray, nodes: np.ndarray) -> np.ndar
 
 def as_shares(weights: np.ndarray) -> np.ndarray:
     """Return :func:`inner_weights` as shares of the first row; 0 without links."""
-    return (weights / np.where(weights[0] > 0, weights[0], 1)).astype(np.float32)
+    shares = np.zeros(weights.shape, np.float32)
+    return np.divide(weights, weights[0], out=shares, where=weights[0] > 0)
 
 
 def find_loose(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:

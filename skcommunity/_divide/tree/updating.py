@@ -35,6 +35,14 @@ class Tree(NamedTuple):
     late: np.ndarray
     apart: np.ndarray
 
+    @classmethod
+    def from_paths(cls, paths: np.ndarray) -> "Tree":
+        """Return a tree whose nodes stay while they link to their top community."""
+        shares = np.zeros((len(paths) + 1, paths.shape[1]), np.float32)
+        shares[0], shares[1] = 1, np.finfo(np.float32).tiny
+        unmarked = np.zeros(paths.shape, bool)
+        return cls(paths, shares, unmarked, unmarked[0])
+
     def take(self, nodes: np.ndarray) -> "Tree":
         """Return the columns of ``nodes``; -1 is a new node, in no community."""
         tree = Tree(*(rows.take(nodes, axis=-1) for rows in self))
