@@ -59,10 +59,11 @@ MODES = [
 
 
 @pytest.mark.parametrize("change", shapes.CHANGES)
+@pytest.mark.parametrize("core", shapes.CORES)
 @pytest.mark.parametrize(("cls", "given"), MODES)
-def test_a_change_leaves_the_answer(cls, given, change, draw):
+def test_a_change_leaves_the_answer(cls, given, core, change, draw):
     rng = start(cls, change.__name__, draw)
-    adjacency, truth = shapes.planted(rng)
+    adjacency, truth = core(rng)
     labels = fit(cls, change(adjacency, rng), truth.max() + 1 if given else None)
     assert misclustering_rate(truth, labels[: len(truth)]) <= 0.05
 

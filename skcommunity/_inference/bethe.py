@@ -12,7 +12,11 @@ from scipy import sparse
 from scipy.optimize import brentq
 
 from skcommunity._graph import Graph
-from skcommunity._inference.eigen import leading_eigenvectors, scale_symmetrically
+from skcommunity._inference.eigen import (
+    clear_unreached,
+    leading_eigenvectors,
+    scale_symmetrically,
+)
 from skcommunity._runtime.run import Run
 
 # Forests and rings branch too little for any community to be detectable; this
@@ -28,6 +32,12 @@ def bethe_hessian(graph: Graph) -> tuple[np.ndarray, sparse.csr_array]:
     links = graph.with_weights(couplings / (1 - couplings**2))
     echoes = graph.with_weights(couplings**2 / (1 - couplings**2))
     return 1 + echoes.degrees, links.to_scipy()
+
+
+def are_hubs(graph: Graph) -> np.ndarray:
+    """Mark the nodes of which two would share several edges, by their degrees."""
+    degrees = np.diff(graph.indptr)
+    return degrees > np.sqrt(degrees.sum())
 
 
 def count_communities(graph: Graph, run: Run, at_most: int = 64) -> int:
@@ -59,10 +69,16 @@ class Spectrum:
     Scaling by the diagonal turns the negative eigenvalues into eigenvalues above
     1, and keeps hubs from slowing the solver. The ``disassortative`` end shows
     blocks that link to each other more than to themselves.
+
+    Hubs branch far less than their degrees predict, which would set the noise above
+    any signal. They are left out, and take the mean of their neighbours' entries.
     """
 
     def __init__(self, graph: Graph, run: Run, *, disassortative: bool = False) -> None:
-        self.run = run
+        self.run, self.hubs = run, are_hubs(graph)
+        if self.hubs.any():
+            self.rows_of_hubs = graph.with_weights(1.0).to_scipy()[self.hubs]
+            graph = graph.subgraph(np.flatnonzero(~self.hubs))
         diagonal, links = bethe_hessian(graph)
         self.matrix = scale_symmetrically(links, diagonal)
         n_pairs = max(graph.n_nodes * (graph.n_nodes - 1), 1)
@@ -80,9 +96,14 @@ class Spectrum:
     def leading(self, k: int) -> Eigenvectors:
         """Return the ``k`` strongest eigenvectors, be they signal or noise."""
         # A loose tolerance would skip some of many nearly equal eigenvalues.
-        values, vectors = leading_eigenvectors(
+        values, found = leading_eigenvectors(
             self.matrix, k, self.run, tol=0.03 / max(k, 3)
         )
+        vectors = np.zeros((len(self.hubs), len(values)))
+        vectors[~self.hubs] = clear_unreached(self.matrix, found)
+        if self.hubs.any():
+            rows = self.rows_of_hubs
+            vectors[self.hubs] = rows @ vectors / np.diff(rows.indptr)[:, None]
         return Eigenvectors((values - self.edge) / self.spread, vectors)
 
     def outliers(self, at_most: int) -> Eigenvectors:
@@ -106,4 +127,4 @@ def _couplings(graph: Graph) -> np.ndarray | float:
         return branching * np.mean(np.tanh(np.exp(log_beta) * graph.weights) ** 2) - 1
 
     log_beta = brentq(growth, -30, 30, xtol=1e-3) if growth(30) > 0 else 30
-    return np.minimum(np.tanh(np.exp(log_beta) * graph.weights), _MAX_COUPLING)
+    return np.tanh(np.exp(log_beta) * graph.weights).clip(-_MAX_COUPLING, _MAX_COUPLING)

@@ -27,10 +27,19 @@ def _linked(adjacency, sources, targets):
     return adjacency + arcs + arcs.T
 
 
-def planted(rng):
+def dense_blocks(rng):
     """Return 2 to 4 equal blocks that are clear enough for every method."""
     k, size = rng.integers(2, 5), int(rng.integers(60, 100))
     return make_sbm([size] * k, 20 / size, 1.5 / size / k, random_state=_seed(rng))
+
+
+def sparse_blocks(rng):
+    """Return blocks of nodes with few links each, beside which a hub is immense."""
+    k, size = rng.integers(2, 5), int(rng.integers(300, 500))
+    return make_sbm([size] * k, 10 / size, 1 / size / k, random_state=_seed(rng))
+
+
+CORES = [dense_blocks, sparse_blocks]
 
 
 def hub(adjacency, rng, share=1.0):

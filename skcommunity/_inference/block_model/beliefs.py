@@ -29,7 +29,6 @@ from skcommunity._runtime.run import Run
 
 MAX_UNROLLED = 4
 _MIN_ENTRIES_TO_UNROLL = 20_000
-_SHORTLIST = 12
 _BALANCING_ROUNDS = 10
 
 
@@ -172,9 +171,7 @@ class MeanFieldBeliefs(Beliefs):
     ) -> None:
         super().__init__(observed, labels, propensity)
         graph, self.grades = self.graph, observed.grades
-        shape = graph.n_nodes, min(len(self.links), _SHORTLIST)
-        self.shortlists = Shortlists(np.zeros(shape, np.int32), np.zeros(shape))
-        self.shortlists.blocks[:, 0], self.shortlists.chances[:, 0] = labels, 1
+        self.shortlists = Shortlists.certain_of(labels)
         self.chunks = self._chunks(len(self.links) + 32)
         self.matrix = graph.to_scipy()
         self.noise = is_dense(graph) * self.links.sum() / propensity.sum() ** 2
@@ -203,11 +200,8 @@ class MeanFieldBeliefs(Beliefs):
         return float(log_likelihood), change
 
     def _recount(self) -> None:
-        blocks, chances = self.shortlists
-        self.labels, kept = blocks[:, 0], chances > 0
-        indptr = np.concatenate([[0], kept.sum(axis=1).cumsum()])
-        shape = len(blocks), len(self.links)
-        marginals = sparse.csr_array((chances[kept], blocks[kept], indptr), shape)
+        self.labels = self.shortlists.blocks[:, 0]
+        marginals = self.shortlists.to_sparse(len(self.links))
         self._hold(marginals)
         links: Any = sum(
             marginals[start:stop].T @ (self.matrix[start:stop] @ marginals)
@@ -237,9 +231,10 @@ def _balanced(links: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return links * np.outer(scale, scale)
 
 
-def as_one_hot(labels: np.ndarray) -> sparse.csr_array:
+def as_one_hot(labels: np.ndarray, k: int | None = None) -> sparse.csr_array:
     """Return a matrix with a 1 in each row, at its label."""
-    return sparse.csr_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)))
+    entries = np.ones(len(labels)), labels, np.arange(len(labels) + 1)
+    return sparse.csr_array(entries, None if k is None else (len(labels), k))
 
 
 def count_pairs(marginals: Any, propensity: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Fit block models from one start after another, and keep the best by evidence."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from skcommunity._graph import Graph, aggregate, group_means, links_of_blocks
 from skcommunity._inference.block_model.fitting import BlockFit, fit_blocks
 from skcommunity._inference.block_model.observed import Observed
 from skcommunity._inference.block_model.planted import PlantedPartition
+from skcommunity._modularity.leiden_core import leiden_labels
 from skcommunity._runtime.run import Run
 
 # Degrees this much more variable than Poisson's are beyond the plain model.
@@ -45,6 +47,18 @@ class Contest:
         self.null = self.fit(np.zeros(guide.n_nodes, np.int32))
         self.leader = self.null._replace(evidence=-np.inf)
         self.bars_fringes = False
+        # Apart, so that whether ``modules`` is asked for changes no other draw.
+        self._leiden_run = replace(run, rng=run.rng.spawn(1)[0])
+
+    @cached_property
+    def modules(self) -> np.ndarray:
+        """Leiden's labels at the usual resolution."""
+        return leiden_labels(self.guide, self._leiden_run)
+
+    @cached_property
+    def merged_modules(self) -> np.ndarray:
+        """The same, merged as far as that raises the evidence."""
+        return self.planted.merge(self.modules, (1, self.guide.n_nodes), self.run)
 
     @cached_property
     def planted(self) -> PlantedPartition:
@@ -99,6 +113,14 @@ class Contest:
     def explains_degrees(self, labels: np.ndarray) -> bool:
         """Tell whether the degrees within each block are as even as Poisson's."""
         return dispersion(self.observed.links, labels) <= 1
+
+    def modules_beat(self, fit: BlockFit) -> bool:
+        """Tell whether Leiden's labels have more evidence than ``fit``."""
+        return self.null.evidence + self._gain_of_modules > fit.evidence
+
+    @cached_property
+    def _gain_of_modules(self) -> float:
+        return self.planted.gain(self.modules)
 
     def is_settled(self) -> bool:
         """Tell whether the leader found blocks that explain the degrees as well."""

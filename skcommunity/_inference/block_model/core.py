@@ -9,21 +9,26 @@ from scipy import sparse
 from skcommunity._graph import Graph, aggregate
 from skcommunity._graph.graph import compact
 from skcommunity._graph.labels import close_gaps
+from skcommunity._inference.block_model.beliefs import as_one_hot
 from skcommunity._inference.block_model.contest import Settings
 from skcommunity._inference.block_model.fitting import BlockFit
-from skcommunity._inference.block_model.hierarchy import group_blocks
-from skcommunity._inference.block_model.observed import links_alone
+from skcommunity._inference.block_model.hubs import indifferent_hubs
+from skcommunity._inference.block_model.levels import find_communities, levels_from
 from skcommunity._inference.block_model.pieces import CRUMB, find_pieces, split_by_piece
-from skcommunity._inference.block_model.planted import PlantedPartition
 from skcommunity._inference.block_model.search import find_blocks
 from skcommunity._inference.block_model.weights import Weights
 from skcommunity._likelihood import fill_clusters, modularity_of_blocks
+from skcommunity._likelihood.components import (
+    TINY,
+    keep_apart,
+    large_components,
+    large_part,
+    with_tiny,
+)
 from skcommunity._runtime.run import Run
 
 # A piece with this share of the links is searched on its own.
 _LARGE_SHARE = 0.05
-# Beside the largest, a piece this small does not use up one of ``n_clusters``.
-_STRAY_SHARE = 0.02
 
 
 class Hierarchy(NamedTuple):
@@ -38,20 +43,29 @@ def find_hierarchy(
     graph: Graph, k: int | None, settings: Settings, run: Run
 ) -> Hierarchy:
     """Fit a normalized graph; given ``k``, the finest level has that many blocks."""
-    pieces = find_pieces(graph)
+    hubs = indifferent_hubs(graph)
+    if np.count_nonzero(~hubs) < (k or 1):
+        hubs[:] = False
+    found = _fit_levels(_part(graph, ~hubs), k, settings, run)
+    return found._replace(fit=_extended(found.fit, graph, ~hubs))
+
+
+def _fit_levels(graph: Graph, k: int | None, settings: Settings, run: Run) -> Hierarchy:
     if k is None:
-        fit = _fit_piece_by_piece(graph, pieces, settings, run)
+        fit = _fit_piece_by_piece(graph, find_pieces(graph), settings, run)
     else:
-        fit = _fit_apart(graph, _without_strays(graph, pieces, k), k, settings, run)
+        fit = _fit_given_number(graph, k, settings, run)
     fit = fit.without_empty_blocks()
     if k and fit.n_blocks < k:
         fit = fit.certain_of(graph, close_gaps(fill_clusters(graph, fit.labels, k))[0])
     if fit.n_blocks == 1:
         return Hierarchy(fit, [np.zeros(1, np.intp)], 0)
 
-    levels, level = group_blocks(_closeness(graph, fit.labels), fit.labels)
-    level = 0 if k else level
-    labels = _with_leaves_attached(graph, fit, levels[level])
+    closeness = _closeness(graph, fit.labels)
+    groups = np.arange(k) if k else find_communities(closeness, fit.labels)[0]
+    levels = levels_from(closeness, fit.labels, groups)
+    level = int(levels[0] is not groups)
+    labels = _with_leaves_attached(graph, fit, groups)
     if k and len(close_gaps(labels)[1]) < k:
         labels = fit.labels
     return Hierarchy(fit._replace(labels=labels), levels, level)
@@ -67,18 +81,20 @@ def _fit_piece_by_piece(
     large = volumes >= _LARGE_SHARE * volumes.sum()
     batch = np.where(large, np.arange(len(large)), len(large))
     batches = batch[np.where(pieces == CRUMB, volumes.argmax(), pieces)]
-    parts = [np.flatnonzero(batches == number) for number in np.unique(batches)]
+    parts = [batches == number for number in np.unique(batches)]
 
     def search(task: tuple[np.ndarray, np.random.Generator]) -> BlockFit:
         nodes, rng = task
-        part = graph.subgraph(nodes)
-        part = part.with_weights(compact(part.weights)) if part.weighted else part
-        return _fit_apart(part, pieces[nodes], None, settings, replace(run, rng=rng))
+        part = _part(graph, nodes)
+        fit = find_blocks(part, None, settings, replace(run, rng=rng))
+        labels = split_by_piece(fit.labels, pieces[nodes])
+        spans = labels.max() + 1 > len(close_gaps(fit.labels)[1])
+        return fit.certain_of(part, labels) if spans else fit
 
     fits = run.threads.map(search, zip(parts, run.rng.spawn(len(parts)), strict=True))
     firsts = np.cumsum([0, *(fit.n_blocks for fit in fits[:-1])])
     labels = [fit.labels + first for fit, first in zip(fits, firsts, strict=True)]
-    order = np.concatenate(parts).argsort()
+    order = batches.argsort(kind="stable").argsort()
     marginals = sparse.block_diag([sparse.csr_array(fit.marginals) for fit in fits])
     return max(fits, key=lambda fit: len(fit.labels))._replace(
         labels=np.concatenate(labels)[order],
@@ -88,33 +104,56 @@ def _fit_piece_by_piece(
     )
 
 
-def _fit_apart(
-    graph: Graph, pieces: np.ndarray, k: int | None, settings: Settings, run: Run
-) -> BlockFit:
-    """Search a graph as a whole, but let no block span two pieces if ``k`` allows."""
-    n_pieces = np.count_nonzero(np.bincount(pieces + 1)[1:])
-    if n_pieces == 1:
+def _fit_given_number(graph: Graph, k: int, settings: Settings, run: Run) -> BlockFit:
+    """Follow the shared rule for components.
+
+    Crumbs stay in the fit, since in the plain model they point to a sparse block.
+    """
+    components = large_components(graph, k)
+    if not components.any():
         return find_blocks(graph, k, settings, run)
-    fit = find_blocks(graph, 1 if k and k <= n_pieces else k, settings, run)
-    labels = split_by_piece(fit.labels, pieces)
-    if labels.max() + 1 == len(close_gaps(fit.labels)[1]):
+    large = components != TINY
+    kept = large | (find_pieces(graph) == CRUMB)
+    n_blocks = k if components.max() + 1 < k else 1
+    fit = _extended(
+        find_blocks(_part(graph, kept), n_blocks, settings, run), graph, kept
+    )
+    found = fit.labels[large]
+    labels = keep_apart(large_part(graph, components), found, components[large], k)
+    if labels is found:
         return fit
-    if k:
-        planted = PlantedPartition(links_alone(graph), degree_corrected=True)
-        labels = planted.merge(labels, (k, k), run, pieces)
-    return fit.certain_of(graph, labels)
+    return fit.certain_of(graph, with_tiny(labels, components))
 
 
-def _without_strays(graph: Graph, pieces: np.ndarray, k: int) -> np.ndarray:
-    """Make crumbs of the pieces too slight to count among ``k`` communities."""
-    if pieces.max() == 0:
-        return pieces
-    linked = (pieces != CRUMB) & (np.diff(graph.indptr) > 0)
-    sizes = np.bincount(pieces[linked], minlength=pieces.max() + 1)
-    counted = sizes >= _STRAY_SHARE * sizes.max()
-    if k in (np.count_nonzero(sizes), len(sizes)) and counted.sum() > 1:
-        counted = sizes >= (k < len(sizes))
-    return np.where((pieces != CRUMB) & counted[pieces], pieces, CRUMB)
+def _part(graph: Graph, kept: np.ndarray) -> Graph:
+    if kept.all():
+        return graph
+    part = graph.subgraph(np.flatnonzero(kept))
+    return part.with_weights(compact(part.weights))
+
+
+def _extended(fit: BlockFit, graph: Graph, kept: np.ndarray) -> BlockFit:
+    """Extend a fit of the ``kept`` nodes to the others, each of which joins one block.
+
+    That is the block which it links to most, and the largest among equals.
+    """
+    if kept.all():
+        return fit
+    rows = graph.with_weights(1.0).to_scipy()[~kept]
+    marginals, sizes = sparse.csr_array(fit.marginals), np.bincount(fit.labels)
+    votes = rows[:, kept] @ as_one_hot(fit.labels)
+    labels = np.full(rows.shape[0], sizes.argmax())
+    for row in np.flatnonzero(np.diff(votes.indptr)):
+        labels[row] = (votes[[row]].toarray() + sizes / len(kept)).argmax()
+    joined = as_one_hot(labels, fit.n_blocks)
+    across = joined.T @ rows[:, kept] @ marginals
+    links = fit.links + across + across.T + joined.T @ rows[:, ~kept] @ joined
+    order = (~kept).argsort(kind="stable").argsort()
+    return fit._replace(
+        labels=np.append(fit.labels, labels)[order],
+        marginals=sparse.vstack([marginals, joined], "csr")[order],
+        links=sparse.csr_array(links),
+    )
 
 
 def _closeness(graph: Graph, labels: np.ndarray) -> Graph:

@@ -20,7 +20,7 @@ from skcommunity._runtime.run import Run
 
 _MAX_MESSAGE_CELLS = 1 << 28
 _MAX_MESSAGE_WORK = 1 << 27
-_FEW_BLOCKS = 12
+_ALWAYS_AFFORDABLE = 12
 _TOLERANCE = 2e-3
 _PATIENCE = 3
 
@@ -89,14 +89,22 @@ def fit_blocks(
     )
 
 
+def is_affordable(graph: Graph, k: int) -> bool:
+    """Tell whether a sweep is quick although it weighs every pair of ``k`` blocks."""
+    return k <= _ALWAYS_AFFORDABLE or _n_cells(graph, k) * k <= _MAX_MESSAGE_WORK
+
+
 def _kind_of_beliefs(graph: Graph, k: int) -> type[Beliefs]:
     if k == 1:
         return Beliefs
-    cells = max(len(graph.indices), graph.n_nodes) * k
-    quick = k <= _FEW_BLOCKS or cells * k <= _MAX_MESSAGE_WORK
-    if quick and cells <= _MAX_MESSAGE_CELLS and not is_dense(graph):
+    fits = _n_cells(graph, k) <= _MAX_MESSAGE_CELLS
+    if fits and is_affordable(graph, k) and not is_dense(graph):
         return PropagatedBeliefs
     return MeanFieldBeliefs
+
+
+def _n_cells(graph: Graph, k: int) -> int:
+    return max(len(graph.indices), graph.n_nodes) * k
 
 
 def _has_stalled(gains: list[float]) -> bool:

@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from skcommunity._graph import CSR
 from skcommunity._runtime import inline, kernel
 
 _LOG_NEGLIGIBLE = -7.0
+_SHORTLIST = 12
 
 
 class Shortlists(NamedTuple):
@@ -15,6 +17,22 @@ class Shortlists(NamedTuple):
 
     blocks: np.ndarray
     chances: np.ndarray
+
+    @classmethod
+    def certain_of(cls, labels: np.ndarray) -> "Shortlists":
+        """Return lists that hold nothing but each node's label."""
+        shape = len(labels), min(labels.max() + 1, _SHORTLIST)
+        lists = cls(np.zeros(shape, np.int32), np.zeros(shape))
+        lists.blocks[:, 0], lists.chances[:, 0] = labels, 1
+        return lists
+
+    def to_sparse(self, n_blocks: int) -> sparse.csr_array:
+        """Return the chances as a matrix of nodes by blocks."""
+        kept = np.flatnonzero(self.chances > 0)
+        n_nodes, width = self.chances.shape
+        indptr = np.append(0, np.bincount(kept // width, minlength=n_nodes).cumsum())
+        entries = self.chances.take(kept), self.blocks.take(kept), indptr
+        return sparse.csr_array(entries, (n_nodes, n_blocks))
 
 
 class MeanFieldModel(NamedTuple):
@@ -78,7 +96,7 @@ def update_marginals(
             expected = field[r] - model.echo[r, r] / 2
             logs[r] += model.log_prior[r] - propensity[u] * expected
 
-        _shortlist(logs, blocks[u], chances[u])
+        shortlist(logs, blocks[u], chances[u])
         for i in range(width):
             _add_row(field, propensity[u] * chances[u, i], model.rates, blocks[u, i])
             _add_row(inside, chances[u, i], heard, blocks[u, i])
@@ -91,7 +109,8 @@ def update_marginals(
 
 
 @inline
-def _shortlist(logs: np.ndarray, blocks: np.ndarray, chances: np.ndarray) -> None:
+def shortlist(logs: np.ndarray, blocks: np.ndarray, chances: np.ndarray) -> None:
+    """Write the places of the highest ``logs``, and their shares."""
     peak, width = logs[0], len(chances)
     for block in range(len(logs)):
         peak = max(peak, logs[block])

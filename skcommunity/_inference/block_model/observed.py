@@ -21,8 +21,13 @@ class Observed(NamedTuple):
         """Return the edges of each grade between blocks (row 0) and inside (row 1)."""
         if self.n_grades == 1:
             return np.ones((2, 1))
-        inside = labels[self.links.rows()] == labels[self.links.indices]
-        cells = inside * self.n_grades + self.grades
+        return self.count_by_side(
+            labels[self.links.rows()] == labels[self.links.indices]
+        )
+
+    def count_by_side(self, inside: np.ndarray) -> np.ndarray:
+        """Return the same, given which of the stored entries lie inside blocks."""
+        cells = inside * np.uint8(self.n_grades) + self.grades
         return np.bincount(cells, minlength=2 * self.n_grades).reshape(2, -1) / 2
 
 

@@ -10,17 +10,24 @@ from scipy import sparse
 from scipy.special import xlogy
 
 from skcommunity._graph import Graph, aggregate
+from skcommunity._graph.graph import row_chunks
 from skcommunity._graph.labels import close_gaps
-from skcommunity._inference.block_model.beliefs import as_one_hot
 from skcommunity._inference.block_model.evidence import clique_gain, naming_cost
+from skcommunity._inference.block_model.marginal_kernels import Shortlists
 from skcommunity._inference.block_model.observed import Observed, is_dense
+from skcommunity._inference.block_model.planted_kernels import (
+    Placement,
+    PlantedModel,
+    count_inside,
+    place_nodes,
+)
+from skcommunity._inference.block_model.tree import nearest_neighbours
 from skcommunity._likelihood.description import log_factorial
 from skcommunity._runtime.run import Run
 
 _ALL_PAIRS_UP_TO = 64
-_PARTNERS = 3
 _BLOCKS_PER_MERGE = 8
-_MAX_ROUNDS = 10
+_POLISHING_ROUNDS = 2
 
 
 class Tallies(NamedTuple):
@@ -40,12 +47,12 @@ class PlantedPartition:
     """
 
     def __init__(self, observed: Observed, *, degree_corrected: bool) -> None:
-        self.graph = graph = observed.links
+        self.observed, self.graph = observed, (graph := observed.links)
         self.propensity = graph.degrees if degree_corrected else np.ones(graph.n_nodes)
         self.n_links = graph.degrees.sum() / 2
         self.n_pairs = (self.propensity.sum() ** 2 - (self.propensity**2).sum()) / 2
         # Grades count from 1 here, because a graph holds no zeros.
-        self.graphs, self.mean_grade, self.variance = [graph], graph.mean_weight, 0.0
+        self.graphs, self.mean_grade, self.variance = [graph], 1.0, 0.0
         if observed.n_grades > 1:
             self.graphs.append(graph.with_weights(observed.grades + 1.0))
             self.mean_grade = self.graphs[1].mean_weight
@@ -53,34 +60,22 @@ class PlantedPartition:
 
     def gain(self, labels: np.ndarray) -> float:
         """Return the nats by which labels without gaps beat a single block."""
-        terms = self._terms(self._tally(labels)[1])
+        terms = self._terms(self._tally(labels))
         return float(self._total(terms.sum(axis=1), len(terms.T)))
 
     def merge(
-        self,
-        labels: np.ndarray,
-        bounds: tuple[int, int],
-        run: Run,
-        pieces: np.ndarray | None = None,
+        self, labels: np.ndarray, bounds: tuple[int, int], run: Run
     ) -> np.ndarray:
-        """Merge while that raises the evidence, ending within ``bounds`` if it can.
-
-        Blocks in different ``pieces``, if those are given, are the last to merge.
-        """
+        """Merge while that raises the evidence, ending within ``bounds`` if it can."""
         degrees, (fewest, most) = self.graph.degrees, bounds
-        if pieces is None:  # Isolates say nothing, and there may be very many.
-            labels = np.where(degrees > 0, labels, labels[degrees.argmax()])
-        labels = close_gaps(labels)[0]
-        blocks, tallies = self._tally(labels)
+        # Isolates say nothing, and there may be very many.
+        labels = close_gaps(np.where(degrees > 0, labels, labels[degrees.argmax()]))[0]
+        blocks = [aggregate(each, labels, threads=run.threads) for each in self.graphs]
+        tallies = self._tally(labels)
         merged = np.arange(len(tallies.sizes))
         while (k := len(tallies.sizes)) > fewest:
             run.threads.checkpoint()
             pairs = _candidates(blocks[0], unlinked=k > most)
-            if pieces is not None:
-                piece = np.full(k, -1)
-                np.maximum.at(piece, merged[labels], pieces)
-                within = np.equal(*piece[pairs.T])
-                pairs = pairs[within] if within.any() else pairs
             gains = self._merge_gains(blocks, tallies, pairs)
             n_worthwhile = len(gains) if k > most else np.count_nonzero(gains > 0)
             if n_worthwhile == 0:
@@ -93,27 +88,30 @@ class PlantedPartition:
             tallies = Tallies(blocks[0].loops, blocks[-1].loops, *sums)
         return merged[labels]
 
-    def polish(self, labels: np.ndarray, run: Run) -> tuple[np.ndarray, Any, int]:
-        """Move nodes while that gains; return labels, marginals and the rounds."""
-        gain = self.gain(labels)
-        for n_rounds in run.rounds(_MAX_ROUNDS):  # noqa: B007
-            marginals = self._marginals(labels)
-            moved = _likeliest(marginals)
-            emptied = np.bincount(moved, minlength=marginals.shape[1]) == 0
-            moved = np.where(emptied[labels], labels, moved)
-            if np.array_equal(moved, labels) or len(close_gaps(moved)[1]) < len(
-                emptied
-            ):
+    def polish(
+        self, labels: np.ndarray, run: Run
+    ) -> tuple[np.ndarray, sparse.csr_array, int]:
+        """Move nodes for a few rounds; return labels, marginals and the rounds."""
+        labels, shortlists = labels.astype(np.int32), Shortlists.certain_of(labels)
+        place_of = np.full(labels.max() + 1, -1, np.int32)
+        links = self.graph.csr, self.observed.grades
+        for n_rounds in run.rounds(_POLISHING_ROUNDS):  # noqa: B007
+            before, tallies = labels.copy(), self._tally(labels)
+            model = self._model(tallies)
+            placement = Placement(labels, self.propensity, *tallies[2:4])
+            for rows in row_chunks(self.graph.indptr):
+                place_nodes(*links, rows, model, placement, shortlists, place_of)
+            if np.array_equal(labels, before):
                 break
-            if (better := self.gain(moved)) <= gain:
-                break
-            labels, gain = moved, better
-        return labels, marginals, n_rounds
+        return labels, shortlists.to_sparse(len(place_of)), n_rounds
 
-    def _tally(self, labels: np.ndarray) -> tuple[list[Graph], Tallies]:
-        blocks = [aggregate(graph, labels) for graph in self.graphs]
+    def _tally(self, labels: np.ndarray) -> Tallies:
+        graph, labels = self.graph, np.require(labels, np.int32, ["C", "W"])
+        ends = np.zeros((2, labels.max() + 1))
+        for rows in row_chunks(graph.indptr):
+            count_inside(graph.csr, self.observed.grades, rows, labels, ends)
         sums = (np.bincount(labels, self.propensity**power) for power in range(3))
-        return blocks, Tallies(blocks[0].loops, blocks[-1].loops, *sums)
+        return Tallies(ends[0] * graph.mean_weight / 2, ends.sum(axis=0) / 2, *sums)
 
     def _merge_gains(
         self, blocks: list[Graph], tallies: Tallies, pairs: np.ndarray
@@ -164,55 +162,29 @@ class PlantedPartition:
         excess = grades / self.graph.n_edges - share * self.mean_grade
         return excess / np.maximum(share * (1 - share), 1e-9), share
 
-    def _marginals(self, labels: np.ndarray) -> sparse.csr_array:
-        """Return each node's chances of its neighbours' blocks, given their labels."""
-        tallies = self._tally(labels)[1]
+    def _model(self, tallies: Tallies) -> PlantedModel:
         links, grades, pairs, _ = self._terms(tallies)
         between = (self.n_links - links.sum() + 1) / (self.n_pairs - pairs.sum() + 1)
         rates = (links + 0.5) / np.maximum(pairs, 1)
-        pulls = (
-            self.graph.mean_weight * np.log(rates / between)[labels][self.graph.indices]
-        )
+        by_grade = np.zeros(self.observed.n_grades)
         if self.variance:
             contrast, share = self._contrast(links.sum(), grades.sum())
             middle = self.mean_grade + contrast * (0.5 - share)
-            pulls += contrast / self.variance * (self.graphs[1].weights - middle)
-        one_hot = as_one_hot(labels)
-        logs = self.graph.with_weights(pulls).to_scipy() @ one_hot + 1e-9 * one_hot
-        nodes = np.repeat(np.arange(len(labels)), np.diff(logs.indptr))
-        blocks, own = logs.indices, self.propensity[nodes]
-        others = tallies.totals[blocks] - own * (blocks == labels[nodes])
-        logs.data += (
-            np.log(tallies.sizes)[blocks] - own * others * (rates - between)[blocks]
-        )
-        chances = np.exp(
-            logs.data - np.maximum.reduceat(logs.data, logs.indptr[:-1])[nodes]
-        )
-        chances /= np.bincount(nodes, chances)[nodes]
-        return sparse.csr_array((chances, blocks, logs.indptr), logs.shape)
-
-
-def _likeliest(marginals: sparse.csr_array) -> np.ndarray:
-    """Return each row's first largest column; scipy's argmax loops in Python."""
-    starts, lengths = marginals.indptr[:-1], np.diff(marginals.indptr)
-    peaks = np.repeat(np.maximum.reduceat(marginals.data, starts), lengths)
-    columns = np.where(marginals.data == peaks, marginals.indices, marginals.shape[1])
-    return np.minimum.reduceat(columns, starts)
+            by_grade += np.arange(len(by_grade)) + 1 - middle
+            by_grade *= contrast / self.variance
+        pulls = self.graph.mean_weight * np.log(rates / between)
+        return PlantedModel(np.log(tallies.sizes), pulls, rates - between, by_grade)
 
 
 def _candidates(blocks: Graph, *, unlinked: bool) -> np.ndarray:
     """Return the pairs of blocks that are worth weighing.
 
-    Among many, a block is paired with those it links to most and, if ``unlinked``,
+    Among many, a block is paired with its nearest neighbour and, if ``unlinked``,
     with the next in volume.
     """
     if blocks.n_nodes <= _ALL_PAIRS_UP_TO:
         return np.column_stack(np.triu_indices(blocks.n_nodes, 1))
-    between = blocks.without_loops()
-    rows = between.rows()
-    order = np.lexsort((-between.weights / blocks.degrees[between.indices], rows))
-    closest = order[np.arange(len(rows)) - between.indptr[rows] < _PARTNERS]
-    pairs = np.column_stack([rows[closest], between.indices[closest]])
+    pairs = np.column_stack(nearest_neighbours(blocks))
     if not unlinked:
         return pairs
     by_volume = np.argsort(blocks.degrees, kind="stable")

@@ -9,6 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skcommunity import BlockModel, to_adjacency
 from skcommunity._adapters import as_graph
+from skcommunity._graph import aggregate
 from skcommunity._graph.labels import close_gaps
 from skcommunity._inference.block_model import fitting
 from skcommunity._inference.block_model.beliefs import Parameters, PropagatedBeliefs
@@ -134,8 +135,9 @@ def test_merge_gains_are_the_real_changes(degree_corrected):
     karate, labels = as_graph(nx.karate_club_graph(), "weight"), np.arange(34) % 5
     observed = Weights(karate).graded(links_alone(karate))
     planted = PlantedPartition(observed, degree_corrected=degree_corrected)
+    blocks = [aggregate(graph, labels) for graph in planted.graphs]
     pairs = np.array(list(itertools.combinations(range(5), 2)))
-    gains = planted._merge_gains(*planted._tally(labels), pairs)
+    gains = planted._merge_gains(blocks, planted._tally(labels), pairs)
     for (first, second), gain in zip(pairs, gains, strict=True):
         merged = close_gaps(np.where(labels == second, first, labels))[0]
         assert gain == pytest.approx(planted.gain(merged) - planted.gain(labels))

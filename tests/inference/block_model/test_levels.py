@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_mutual_info_score, normalized_mutual_info_s
 
 from skcommunity import BlockModel, Leiden
 from skcommunity._adapters import as_graph
-from skcommunity._inference.block_model.hierarchy import grow_tree
+from skcommunity._inference.block_model.tree import grow_tree
 from skcommunity.metrics import misclustering_rate
 from tests.helpers.real_graphs import (
     CHALLENGE,
@@ -92,7 +92,7 @@ def test_tree_is_that_of_greedy_merging(seed):
     rng = np.random.default_rng(seed)
     weights = np.triu(rng.random((12, 12)) * (rng.random((12, 12)) < 0.5), 1)
     weights += weights.T
-    tree = grow_tree(as_graph(weights, "weight"), np.arange(12))
+    tree = grow_tree(as_graph(weights, "weight"))
     groups = [[node] for node in range(12)]
 
     def density(pair):
