@@ -3,12 +3,33 @@
 import numpy as np
 from scipy import sparse
 
+from skcommunity._distributed.tasks import tally
 from skcommunity._divide.edges import Edges
+from skcommunity._divide.votes import Votes
 from skcommunity._likelihood import fill_loosest
+from skcommunity._runtime import until_settled
 from skcommunity._runtime.run import Run
 
 _MAX_HOPS = 50
 _DECIMALS = 9
+_CLEAR, _FEW = 0.9, 0.01  # shares of a node's votes, and of the nodes
+
+
+def reopen_contested(votes: Votes, labels: np.ndarray) -> np.ndarray:
+    """Give -1 to the nodes whose votes differ much, if all but a few are clear.
+
+    Sampling has then cut off their own neighbours, in some of the subgraphs.
+    """
+    cast = votes.matrix.tocoo()
+    shape = cast.shape[1], max(labels.max() + 1, 1)
+    meanings = heaviest_column(
+        tally(cast.col, labels[cast.row], np.ones(cast.nnz), shape)
+    )
+    in_favour = np.bincount(
+        cast.row, meanings[cast.col] == labels[cast.row], len(labels)
+    )
+    contested = (labels >= 0) & (in_favour < _CLEAR * votes.counts)
+    return np.where(contested, -1, labels) if contested.mean() <= _FEW else labels
 
 
 def complete_labels(
@@ -19,7 +40,8 @@ def complete_labels(
     A node that no labelled node is near joins the largest community.
     """
     labels = labels.astype(np.int32)
-    for _ in run.rounds(_MAX_HOPS):
+    for _ in until_settled("The neighbours' vote", _MAX_HOPS):
+        run.threads.checkpoint()
         open_nodes = np.flatnonzero(labels < 0)
         if len(open_nodes) in (0, len(labels)):
             break

@@ -19,19 +19,27 @@ from skcommunity._divide.bases import (
     ignores_weights,
     node_limit_of,
 )
-from skcommunity._divide.completion import complete_labels
+from skcommunity._divide.completion import complete_labels, reopen_contested
+from skcommunity._divide.counting import MAX_COUNT, MAX_WIDE_COUNT, count_clusters
 from skcommunity._divide.edges import Edges, LocalEdges
 from skcommunity._divide.pilots import (
     pilots_agree,
     scout_finds_more,
     warn_if_inadequate,
+    warn_if_no_saving,
 )
 from skcommunity._divide.plan import SAMPLER, Plan, Sampler, as_sampler
 from skcommunity._divide.votes import Poll, Votes
 from skcommunity._graph import Graph, number_by_size
-from skcommunity._inference.bethe import count_communities
 from skcommunity._inference.spectral import Spectral
-from skcommunity._likelihood import refine_labels
+from skcommunity._likelihood import fill_clusters, refine_labels
+from skcommunity._likelihood.components import (
+    TINY,
+    keep_apart,
+    large_components,
+    large_part,
+    with_tiny,
+)
 from skcommunity._modularity.leiden import Leiden
 from skcommunity._modularity.local_moves import move_nodes
 from skcommunity._modularity.louvain import Louvain
@@ -40,7 +48,6 @@ from skcommunity._runtime.parameters import Rule, integer, optional, real
 from skcommunity._runtime.run import Run, Solution
 from skcommunity.sampling import RandomNodes
 
-_COUNTED_SUBGRAPHS = 3
 _LOW_COVERAGE = 0.5
 
 
@@ -74,6 +81,10 @@ class DivideAndConquer(CommunityEstimator):
         """Return a label for each node, or -1 where the votes do not tell."""
         raise NotImplementedError
 
+    def _overrule(self, solution: Solution, labels: np.ndarray) -> Solution:
+        """Replace the labels by others, on which no vote was cast."""
+        return solution._replace(labels=labels)
+
     def _renumber(self, solution: Solution) -> Solution:
         """Give the communities their final numbers, from the largest."""
         return solution._replace(labels=number_by_size(solution.labels)[0])
@@ -85,7 +96,26 @@ class DivideAndConquer(CommunityEstimator):
         if self.refine:
             labels = self._refine(graph, solution.labels, run)
             solution = solution._replace(labels=labels)
+        if n_clusters := self._n_clusters_asked():
+            solution = self._keep_apart(graph, solution, min(n_clusters, graph.n_nodes))
         return self._renumber(solution)
+
+    def _keep_apart(
+        self, graph: Graph, solution: Solution, n_clusters: int
+    ) -> Solution:
+        """Apply the rule for large components; tiny ones have cast no votes."""
+        components = large_components(graph, n_clusters)
+        if components.max() == 0:
+            return solution
+        large = components != TINY
+        found = solution.labels[large]
+        labels = keep_apart(
+            large_part(graph, components), found, components[large], n_clusters
+        )
+        if labels is found:
+            return solution
+        labels = fill_clusters(graph, with_tiny(labels, components), n_clusters)
+        return self._overrule(solution, labels)
 
     def _fit_distributed(self, frame: Any, run: Run) -> None:
         from skcommunity._distributed.dask_edges import DaskEdges
@@ -133,6 +163,15 @@ class DivideAndConquer(CommunityEstimator):
         votes = poll.votes()
         if plan.at_random:
             warn_if_inadequate(plan, poll)
+            warn_if_no_saving(plan, poll)
+        if self.base is None and isinstance(poll.base, Leiden):
+            warnings.warn(
+                "The count of communities by the spectrum reached its cap "
+                f"({MAX_COUNT}, or {MAX_WIDE_COUNT} on a clustered graph), so the "
+                "base is Leiden, which finds their number. Pass n_clusters or a base "
+                "to choose for yourself.",
+                stacklevel=2,
+            )
 
         n_clusters = self.n_clusters or clusters_asked_of(poll.base)
         n_clusters = n_clusters and min(n_clusters, plan.n_nodes)
@@ -153,7 +192,8 @@ class DivideAndConquer(CommunityEstimator):
             "subgraph_size_": round(statistics.mean(map(len, poll.subsets))),
             **joined.attributes,
         }
-        labels = complete_labels(edges, joined.labels, n_clusters, run)
+        labels = reopen_contested(votes, joined.labels)
+        labels = complete_labels(edges, labels, n_clusters, run)
         return Solution(labels, attributes=attributes)
 
     def _choose_subgraphs(self, plan: Plan, run: Run) -> Poll:
@@ -174,12 +214,12 @@ class DivideAndConquer(CommunityEstimator):
         # A generator of graphs with the same seed would shuffle the nodes alike,
         # and the first subgraphs would follow its blocks.
         subsets = plan.draw(size, run.rng.spawn(1)[0])
-        if self.base is None:
-            base = Spectral(
-                self.n_clusters or _count_clusters(plan.edges, subsets, run)
-            )
-        else:
+        if self.base is not None:
             base = fresh_copy(self.base)
+        elif count := self.n_clusters or count_clusters(plan.edges, subsets, run):
+            base = Spectral(count)
+        else:
+            base = Leiden()
         min_size = self.min_subgraph_size or clusters_asked_of(base) or 2
         return Poll(plan.edges, base, subsets, min_size, run)
 
@@ -190,14 +230,3 @@ class DivideAndConquer(CommunityEstimator):
         # The block model would trade their communities for cores and peripheries.
         objective = OBJECTIVES[getattr(base, "objective", "modularity")]
         return move_nodes(objective(graph.rescaled(), base.resolution), labels, run)[0]
-
-
-def _count_clusters(edges: Edges, subsets: list[np.ndarray], run: Run) -> int:
-    """Return the median count of communities in the largest subgraphs, from 2."""
-    largest = sorted(subsets, key=len, reverse=True)[:_COUNTED_SUBGRAPHS]
-    seeds = run.rng.integers(2**31, size=len(largest)).tolist()
-    return max(statistics.median_high(edges.map(_count_in, largest, seeds)), 2)
-
-
-def _count_in(graph: Graph, seed: int) -> int:
-    return count_communities(graph, Run(np.random.default_rng(seed)))

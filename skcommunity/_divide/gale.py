@@ -12,6 +12,7 @@ from skcommunity._divide.completion import heaviest_column
 from skcommunity._divide.estimator import DivideAndConquer
 from skcommunity._divide.plan import Sampler
 from skcommunity._divide.votes import Votes
+from skcommunity._divide.weighing import are_scattered, weigh_votes
 from skcommunity._graph import number_by_size
 from skcommunity._runtime.parameters import integer, one_of, optional, real
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
@@ -33,11 +34,12 @@ class GALE(DivideAndConquer):
         What clusters each subgraph: one of our estimators, a
         :class:`FunctionClusterer`, or any object whose ``fit_predict`` takes a
         sparse adjacency matrix. The label -1 casts no vote. It is copied and
-        seeded for each subgraph. ``None`` is :class:`Spectral`.
+        seeded for each subgraph. ``None`` is :class:`Spectral`, or with a warning
+        :class:`Leiden` if the communities are too many to count.
     n_clusters : int or None, default=None
         The number of communities; by default the base's. If the base has none it
         is found from the votes, and without a base from the spectra of three
-        subgraphs (at least 2).
+        subgraphs.
     sampler : {"random", "hops", "ego", "onion"} or callable, default="random"
         How subgraphs are chosen; see :mod:`skcommunity.sampling`.
     subgraph_size : int or None, default=None
@@ -165,7 +167,8 @@ class GALE(DivideAndConquer):
     def membership_(self) -> np.ndarray:
         """Each node's share of votes for each community, as ``(n_nodes, n_clusters_)``.
 
-        A node without votes has 1 at its label. ``refine`` changes no votes.
+        Votes that scatter are weighed first. A node without votes has 1 at its label.
+        ``refine`` changes no votes.
         """
         check_is_fitted(self, "labels_")
         shares = as_shares(self._counts).toarray()
@@ -177,10 +180,16 @@ class GALE(DivideAndConquer):
         tau = float(_TAU_SHARE * votes.counts.mean() if self.tau is None else self.tau)
         matcher = Matcher(n_clusters, self.match == "optimal", self.min_agreement)
         counts = Traversals(votes, matcher, tau).average(self.n_traversals, run)
+        if n_clusters and self.min_agreement is None and are_scattered(counts):
+            counts = weigh_votes(votes, counts, run)
         # With the largest community first, it is the one that wins a tie.
         counts = counts[:, np.argsort(-counts.sum(axis=0), kind="stable")]
         attributes = {"tau_": tau, "_counts": counts}
         return Solution(heaviest_column(counts), attributes=attributes)
+
+    def _overrule(self, solution: Solution, labels: np.ndarray) -> Solution:
+        no_votes = sparse.csr_array((len(labels), 1))
+        return Solution(labels, attributes={**solution.attributes, "_counts": no_votes})
 
     def _renumber(self, solution: Solution) -> Solution:
         labels, former = number_by_size(solution.labels)

@@ -38,11 +38,12 @@ class PACE(DivideAndConquer):
         What clusters each subgraph: one of our estimators, a
         :class:`FunctionClusterer`, or any object whose ``fit_predict`` takes a
         sparse adjacency matrix. The label -1 casts no vote. It is copied and
-        seeded for each subgraph. ``None`` is :class:`Spectral`.
+        seeded for each subgraph. ``None`` is :class:`Spectral`, or with a warning
+        :class:`Leiden` if the communities are too many to count.
     n_clusters : int or None, default=None
         The number of communities; by default the base's. If the base has none it
         is found from the votes, and without a base from the spectra of three
-        subgraphs (at least 2).
+        subgraphs.
     sampler : {"random", "hops", "ego", "onion"} or callable, default="random"
         How subgraphs are chosen; see :mod:`skcommunity.sampling`.
     subgraph_size : int or None, default=None

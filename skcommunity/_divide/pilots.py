@@ -23,6 +23,7 @@ _NEEDED_PER_SHARE = 0.3
 _WEAKEST_ALLOWANCE = 1.5
 # Clusters that together hold less than this share of the nodes are not judged.
 _NEGLIGIBLE = 0.02
+_LARGE_GRAPH = 10_000
 
 
 def pilots_agree(poll: Poll, n_nodes: int) -> bool:
@@ -36,8 +37,9 @@ def scout_finds_more(scout: Poll, poll: Poll, n_nodes: int) -> bool:
 
     A base that counts for itself may leave out the same community every time.
     """
-    if count := clusters_asked_of(scout.base):  # The default base, set to a count.
-        return count > poll.base.n_clusters
+    count, larger_count = (clusters_asked_of(each.base) for each in (poll, scout))
+    if count:  # The default base, set to a count unless that reached its cap.
+        return larger_count is None or larger_count > count
     pairs = itertools.product(scout.ballots([0]), _pilots(poll))
     scores = [_weakest_row(table) for table in _overlaps(pairs)]
     least = _agreement_needed(poll, n_nodes) / _WEAKEST_ALLOWANCE
@@ -145,3 +147,17 @@ def warn_if_inadequate(plan: Plan, poll: Poll) -> None:
     else:
         advice = "Leave subgraph_size and n_subgraphs unset, to have them worked out."
     warnings.warn(f"Random subgraphs of {size:,} nodes {fault}. {advice}", stacklevel=2)
+
+
+def warn_if_no_saving(plan: Plan, poll: Poll) -> None:
+    """Say so if the subgraphs that were worked out are most of a large graph."""
+    share = len(poll.subsets[0]) / plan.n_nodes
+    if plan.subgraph_size or plan.n_nodes < _LARGE_GRAPH or share < LARGE_SHARE:
+        return
+    warnings.warn(
+        f"Random subgraphs need {share:.0%} of this graph's nodes, so dividing saves "
+        f"neither time nor memory. Fit {type(poll.base).__name__} to the whole graph "
+        "or, if that is too large for it, use PACE with "
+        "sampler=skcommunity.sampling.Hops(20) and a subgraph_size that it can take.",
+        stacklevel=2,
+    )

@@ -6,6 +6,9 @@ from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph
 from skcommunity._runtime.run import Run, Solution
 
+# A hub has this many times the links of the node at this quantile.
+_HUB, _USUAL = 4, 0.99
+
 
 class LinkedEstimator(CommunityEstimator):
     """Fits the large components, and puts the others where links are fewest."""
@@ -27,7 +30,25 @@ class LinkedEstimator(CommunityEstimator):
         if self.n_clusters == 1 or len(linked) <= self.n_clusters:
             labels[linked] = np.arange(len(linked)) % self.n_clusters
             return Solution(labels)
-        return self._solve(graph, run)
+        return self._solve_without_hubs(graph, run)
+
+    def _solve_without_hubs(self, graph: Graph, run: Run) -> Solution:
+        """Place huge hubs last: without degree correction they would be a block."""
+        n_links = np.diff(graph.indptr)
+        is_hub = n_links > _HUB * np.quantile(n_links, _USUAL, method="lower")
+        if not is_hub.any():
+            return self._solve(graph, run)
+        matrix = graph.to_scipy()
+        core = ~is_hub & (matrix @ ~is_hub > 0)
+        if core.sum() <= self.n_clusters:
+            return self._solve(graph, run)
+        found = self._solve(graph.subgraph(np.flatnonzero(core)), run)
+        labels = np.full(graph.n_nodes, -1)
+        labels[core] = found.labels
+        for rest in (is_hub, ~is_hub & ~core):  # The latter link to hubs alone.
+            choices = labels[:, None] == np.arange(self.n_clusters)
+            labels[rest] = (matrix[rest] @ choices).argmax(axis=1)
+        return found._replace(labels=labels)
 
     def _host_of_tiny(self, graph: Graph, labels: np.ndarray) -> int:
         used, sizes = np.unique(labels, return_counts=True)

@@ -80,11 +80,14 @@ def keep_apart(
     n_components = int(components.max()) + 1
     if n_components == 1:
         return labels
-    if n_components >= n_clusters:
-        return _pack(np.bincount(components), n_clusters)[components]
     keys = labels.astype(np.int64) * n_components + components
     keys, cells = np.unique(keys, return_inverse=True)
-    if len(keys) == len(close_gaps(labels)[1]):
+    n_used = len(close_gaps(labels)[1])
+    if n_components >= n_clusters:
+        if (len(keys), n_used) == (n_components, n_clusters):
+            return labels
+        return _pack(np.bincount(components), n_clusters)[components]
+    if len(keys) == n_used:
         return labels
 
     # Weights become shares of their component, which is all that chance can reach.

@@ -14,10 +14,12 @@ import numpy as np
 from skcommunity._graph import CSR, Graph, aggregate
 from skcommunity._graph.graph import row_chunks
 from skcommunity._likelihood.link_model import LinkModel
-from skcommunity._runtime import kernel
+from skcommunity._runtime import kernel, until_settled
 from skcommunity._runtime.run import Run
 
-_MAX_SWEEPS = 50
+_MAX_SWEEPS = 200
+# On noise a few nodes move for ever, so every ten sweeps excuse this share of them.
+_EXCUSED = 1e-3
 _POISSON_SHAPE = 1e9
 _LIKE_SIZES = 4 / 3
 _LEAST_GAIN = 1e-9
@@ -44,13 +46,14 @@ def refine_labels(graph: Graph, labels: np.ndarray, run: Run) -> np.ndarray:
     if len(graph.indices) == 0 or len(sizes) == 1:
         return labels
     voters = _without_links_to_leaves(graph)
-    for _ in run.rounds(_MAX_SWEEPS):
+    for sweep in until_settled("The refinement", _MAX_SWEEPS):
+        run.threads.checkpoint()
         scores = _fit_scores(graph, labels, sizes, run)
         n_moved = sum(
             _move_to_likeliest(voters.csr, scores, start, stop, labels, sizes)
             for start, stop in row_chunks(voters.indptr)
         )
-        if n_moved == 0:
+        if n_moved <= sweep // 10 * _EXCUSED * graph.n_nodes:
             break
     return labels
 

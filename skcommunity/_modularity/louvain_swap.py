@@ -21,11 +21,13 @@ from skcommunity._modularity.objective import (
 )
 from skcommunity._modularity.swap_kernels import Parts
 from skcommunity._multilevel.cycle import MULTILEVEL, Cycle, Level
+from skcommunity._runtime import until_settled
 from skcommunity._runtime.parameters import BOOLEAN, integer, optional
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 _WORK_PER_CALL = 1 << 23
 _PAIRS_PER_CALL = 1 << 14
+_MAX_CALLS = 100_000
 
 
 class LouvainSwap(CommunityEstimator):
@@ -218,24 +220,28 @@ def _evened(graph: Graph, labels: np.ndarray) -> np.ndarray:
 def _move_round(graph: Graph, parts: Parts, run: Run) -> int:
     pool = np.arange(graph.n_nodes, dtype=np.int32), np.ones(graph.n_nodes, bool)
     pool_size, total = graph.n_nodes, 0
-    while pool_size:
+    for _ in until_settled("LouvainSwap", _MAX_CALLS):
         run.threads.checkpoint()
         pool_size, n_moves = swap_kernels.move_nodes(
             graph.csr, parts, pool, pool_size, _WORK_PER_CALL, run.rng
         )
         total += n_moves
+        if pool_size == 0:
+            break
     return total
 
 
 def _swap_round(graph: Graph, parts: Parts, run: Run) -> int:
     """Swap random pairs while they often gain, then search for the rare ones."""
     n_pairs = min(graph.n_nodes, _PAIRS_PER_CALL)
-    total, n_swaps = 0, n_pairs
-    while n_swaps > n_pairs / 100:
+    total = 0
+    for _ in until_settled("LouvainSwap", _MAX_CALLS):
         run.threads.checkpoint()
         pairs = run.rng.integers(graph.n_nodes, size=(n_pairs, 2))
         n_swaps = swap_kernels.swap_pairs(graph.csr, parts, pairs)
         total += n_swaps
+        if n_swaps <= n_pairs / 100:
+            break
     for part in range(len(parts.sizes) - 1):
         run.threads.checkpoint()
         members = np.flatnonzero(parts.labels == part)

@@ -39,7 +39,8 @@ class Level(NamedTuple):
 class Cycle(NamedTuple):
     """A method's two stages: one labels the coarsest level, one improves each level.
 
-    The second also scores the labels, in a way that ranks those of one level.
+    The second also scores the labels, in a way that ranks those of one level. Labels
+    may be any array with a row for each node.
     """
 
     start: Callable[[Level, Run], Solution]
@@ -92,10 +93,10 @@ def _clusters(level: Level, target: int, run: Run) -> np.ndarray | None:
     if graph.n_nodes <= target:
         return None
     weights = graph.weights / graph.mean_weight if graph.weighted else 1.0
-    graph, one_part = (
-        graph.with_weights(_MEAN_WEIGHT * weights),
-        np.zeros_like(sizes, np.int32),
+    graph = graph.with_weights(_MEAN_WEIGHT * weights)
+    one_part, max_load = (
+        np.zeros(len(sizes), np.int32),
+        _MAX_LOAD * sizes.sum() / target,
     )
-    max_load = _MAX_LOAD * sizes.sum() / target
     clusters = cluster_nodes(graph, sizes, one_part, max_load, run)
     return clusters if clusters.max() + 1 < _MAX_REMAINING * len(sizes) else None

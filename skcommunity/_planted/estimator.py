@@ -56,10 +56,10 @@ class BisectingEstimator(CommunityEstimator):
         return best._replace(attributes={"n_init_": n_init})
 
     def _start(self, level: Level, run: Run) -> Solution:
-        # The cycle makes several attempts, which do more good than several starts.
+        # The cycle makes several attempts, which do more good than many starts.
         graph, bisect = (
             level.graph.without_loops().rescaled(),
-            self._bisector(self.n_init or 1),
+            self._bisector(self.n_init or 2),
         )
         return divide(graph, bisect, self.n_clusters, run)
 
@@ -81,7 +81,8 @@ class BisectingEstimator(CommunityEstimator):
 
 def _vote(level: Level, labels: np.ndarray, run: Run) -> Solution:
     """Repeat the vote of a bisection, among all the parts at once."""
-    graph, labels = level.graph, labels.astype(np.int32)
+    # The links inside a coarse node would only push it towards a smaller part.
+    graph, labels = level.graph.without_loops(), labels.astype(np.int32)
     shares = graph.in_degrees / (graph.in_degrees.sum() or 1)
     parts = Parts(
         graph.degrees, shares, np.bincount(labels, shares), np.bincount(labels)

@@ -119,7 +119,7 @@ def vote_in_turn(
 ) -> int:
     """Move each node to the part that most exceeds its due share of the node's links.
 
-    No part is emptied. Returns the number of moves.
+    The graph has no loops, and no part is emptied. Returns the number of moves.
     """
     indptr, indices, weights = graph
     degrees, node_shares, shares, sizes = parts
@@ -131,10 +131,9 @@ def vote_in_turn(
             continue
         n_linked = 0
         for e in range(indptr[u], indptr[u + 1]):
-            if indices[e] != u:
-                part = linked[n_linked] = labels[indices[e]]
-                n_linked += links[part] == 0
-                links[part] += weights[e]
+            part = linked[n_linked] = labels[indices[e]]
+            n_linked += links[part] == 0
+            links[part] += weights[e]
         shares[own] -= node_shares[u]
         most = links[own] - degrees[u] * (shares[own] - _ROUNDING)
         for part in linked[:n_linked]:

@@ -16,7 +16,7 @@ def merge_until_apart(
     Nodes that the cuts misplaced can gather in a part of their own. The refinement
     sends all but the last few home, and no evidence keeps those apart.
     """
-    while True:
+    while True:  # Every round but the last leaves fewer parts.
         if refine:
             labels = refine_labels(graph, labels, run)
         merged = merge_alike(graph, labels, run, least_gap)

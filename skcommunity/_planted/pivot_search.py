@@ -33,12 +33,14 @@ class PivotSearch(NamedTuple):
     def find_cluster(self, graph: Graph, run: Run) -> Solution:
         """Mark a cluster, or a union of clusters, and score it by evidence."""
         telling_size = _telling_size(graph, self.min_gap)
-        found = None if self.equal_sizes else self._find_dominant(graph, run)
-        if found is None:
-            found = run.best_of(self.n_init, partial(self._grow, graph, telling_size))
-            found = narrow_if_weak(
-                graph, found, by_variance, run, self.max_iter, telling_size
-            )
+        found = run.best_of(self.n_init, partial(self._grow, graph, telling_size))
+        # Degrees also tell a graph from its whiskers, so the pivots may do better.
+        dominant = None if self.equal_sizes else self._find_dominant(graph, run)
+        if dominant is not None and dominant.score >= found.score:
+            found = dominant
+        found = narrow_if_weak(
+            graph, found, by_variance, run, self.max_iter, telling_size
+        )
         if found.score > 0 and self._lacks_gap(graph, found.labels, telling_size, run):
             return found._replace(score=0.0)
         return found

@@ -10,11 +10,14 @@ from skcommunity._graph import Graph
 from skcommunity._inference.block_counts import count_blocks, merge_blocks
 from skcommunity._inference.isolates import LinkedEstimator
 from skcommunity._inference.mean_field.kernels import Parameters, update_memberships
+from skcommunity._inference.profile_likelihood.estimator import split_blocks
+from skcommunity._multilevel.width import is_wide
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 _TOLERANCE = 1e-3
 _WARM_UP_STEPS = 20
 _MAX_SPARE_BLOCKS = 32
+_SPARE_REGIONS = 3  # for each community
 _STEPS_WITH_SPARE_BLOCKS = 5
 _WORK_PER_CALL = 1 << 24
 
@@ -95,15 +98,28 @@ class MeanField(LinkedEstimator):
         self.verbose = verbose
 
     def _solve(self, graph: Graph, run: Run) -> Solution:
-        return run.best_of(self.n_init, partial(self._start, graph))
+        found = run.best_of(self.n_init, partial(self._start, graph))
+        if not is_wide(graph, found.labels, run.rng):
+            return found
+        other = run.best_of(self.n_init, partial(self._start_from_regions, graph))
+        return other if other.score > found.score else found
+
+    def _start_from_regions(self, graph: Graph, run: Run) -> Solution:
+        """Start from random regions, since E-steps carry news only one link."""
+        n_spare = min(_SPARE_REGIONS * self.n_clusters, _MAX_SPARE_BLOCKS)
+        one_block = np.zeros(graph.n_nodes, np.int64)
+        regions = split_blocks(graph, one_block, self.n_clusters + n_spare, run)
+        return self._finish(graph, np.eye(regions.max() + 1)[regions], run)
 
     def _start(self, graph: Graph, run: Run) -> Solution:
         # Two communities that share a block seldom part again. Spare blocks make
         # that rare, but blur very sparse graphs, so the starts differ in them.
         most_spare = min(self.n_clusters, _MAX_SPARE_BLOCKS)
         n_blocks = self.n_clusters + int(run.rng.integers(most_spare + 1))
-        membership = _warm_up(graph, n_blocks, run)
-        if n_blocks > self.n_clusters:
+        return self._finish(graph, _warm_up(graph, n_blocks, run), run)
+
+    def _finish(self, graph: Graph, membership: np.ndarray, run: Run) -> Solution:
+        if membership.shape[1] > self.n_clusters:
             expectation_maximisation(graph, membership, _STEPS_WITH_SPARE_BLOCKS, run)
             merged = merge_blocks(count_blocks(graph, membership), self.n_clusters, run)
             membership = membership @ np.eye(self.n_clusters)[merged]

@@ -19,6 +19,7 @@ from skcommunity._inference.profile_likelihood.tabu_kernels import (
     grow_blocks,
     tabu_walk,
 )
+from skcommunity._runtime import until_settled
 from skcommunity._runtime.run import RandomStateLike, Run, Solution
 
 _SWEEPS_OF_HALVES = 4
@@ -115,13 +116,16 @@ class ProfileLikelihood(LinkedEstimator):
         return run.best_of(self.n_init, partial(self._start, graph))
 
     def _start(self, graph: Graph, run: Run) -> Solution:
-        labels = _split(graph, np.zeros(graph.n_nodes, np.int64), self.n_clusters, run)
+        labels = split_blocks(
+            graph, np.zeros(graph.n_nodes, np.int64), self.n_clusters, run
+        )
         best = self._search(graph, labels, run)
-        while True:
+        for _ in until_settled("ProfileLikelihood's regrouping"):
             other = self._search(graph, _regroup(graph, best.labels, run), run)
             if other.score < best.score + _MIN_PROGRESS * graph.n_nodes:
                 return other if other.score > best.score else best
             best = other
+        return best
 
     def _search(self, graph: Graph, labels: np.ndarray, run: Run) -> Solution:
         blocks = make_blocks(graph, labels)
@@ -155,7 +159,9 @@ def _count(blocks: Blocks) -> BlockCounts:
     return BlockCounts(blocks.sizes, blocks.links, pairs, blocks.binary)
 
 
-def _split(graph: Graph, labels: np.ndarray, n_parts: int, run: Run) -> np.ndarray:
+def split_blocks(
+    graph: Graph, labels: np.ndarray, n_parts: int, run: Run
+) -> np.ndarray:
     """Split each block into regions grown round random nodes.
 
     From parts drawn uniformly, the search would sort the nodes by degree.
@@ -175,7 +181,7 @@ def _regroup(graph: Graph, labels: np.ndarray, run: Run) -> np.ndarray:
 
     Single moves seldom part two communities that share a block.
     """
-    halves = make_blocks(graph, _split(graph, labels, 2, run))
+    halves = make_blocks(graph, split_blocks(graph, labels, 2, run))
     for _ in range(_SWEEPS_OF_HALVES):
         _sweep(graph, halves, run)
     return merge_blocks(_count(halves), labels.max() + 1, run)[halves.labels]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,9 @@ from scipy import sparse
 from skcommunity._graph import Graph
 from skcommunity._inference.bethe import bethe_hessian
 from skcommunity._inference.eigen import embed, scale_symmetrically
+from skcommunity._inference.spectral.coarse import embed_by_levels
 from skcommunity._likelihood import description_length_of
+from skcommunity._multilevel.width import is_wide
 from skcommunity._runtime.run import Run, Solution
 
 _LIGHT_REGULARIZATION = 1.0
@@ -39,7 +42,8 @@ def choose_regularization(
     """Return the labels that the evidence favours, and their regularisation.
 
     The mean degree keeps eigenvectors off small trees, but it can also sink a
-    sparse community's eigenvalue into the noise.
+    sparse community's eigenvalue into the noise, and in a wide graph it draws
+    eigenvectors to the densest spots.
     """
 
     def embedded(regularization: float) -> np.ndarray:
@@ -52,12 +56,16 @@ def choose_regularization(
     heavy, light = float(graph.degrees.mean()), _LIGHT_REGULARIZATION
     embedding = embedded(heavy)
     first = round_to_labels(embedding)
-    if heavy <= light or _clear_of_noise(graph, heavy, embedding[:, -1]):
+    others = []
+    if heavy > light and not _clear_of_noise(graph, heavy, embedding[:, -1]):
+        second = round_to_labels(embedded(light))
+        others.append((length(second) + _DECISIVE, second, light))
+    if n_clusters > 1 and graph.degrees.all() and is_wide(graph, first.labels, run.rng):
+        third = round_to_labels(embed_by_levels(graph, n_clusters, run))
+        others.append((length(third), third, 0.0))
+    if not others:
         return first, heavy
-    second = round_to_labels(embedded(light))
-    if length(second) < length(first) - _DECISIVE:
-        return second, light
-    return first, heavy
+    return min((length(first), first, heavy), *others, key=itemgetter(0))[1:]
 
 
 def _clear_of_noise(graph: Graph, regularization: float, vector: np.ndarray) -> bool:

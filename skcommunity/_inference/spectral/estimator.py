@@ -33,8 +33,9 @@ class Spectral(CommunityEstimator):
         The normalised Laplacian, the adjacency matrix or the Bethe Hessian [2]_.
     regularization : "auto" or float, default="auto"
         What the Laplacian adds to each degree, in units of the mean edge weight;
-        0 turns it off. "auto" is the mean degree, or 1 if that leaves an
-        eigenvalue near the noise and 1 gives labels that describe the graph better.
+        0 turns it off. "auto" is the mean degree, unless less gives labels that
+        describe the graph better: 1 is tried if an eigenvalue is near the noise, and
+        0 if communities may be many links wide.
     normalize : bool, default=True
         Whether to scale each node's coordinates to unit length, which keeps
         k-means from grouping nodes by degree.
