@@ -4,7 +4,7 @@ import numpy as np
 
 from skcommunity._flow.objective import MapObjective, map_objective
 from skcommunity._graph import Graph
-from skcommunity._multilevel.hierarchy import connected_pieces, renumber
+from skcommunity._multilevel.hierarchy import connected_pieces, renumber, singletons
 from skcommunity._multilevel.optimise import optimise
 from skcommunity._runtime.run import Run, Solution
 
@@ -21,12 +21,15 @@ def minimise(
 ) -> Solution:
     """Return connected communities with a short code, numbered from 0."""
     outcome = optimise(objective, start, run, _TOL, effort)[1]
-    labels = connected_pieces(objective.graph, outcome.labels)
+    pieces = connected_pieces(objective.graph, outcome.labels)
+    blocks = objective.merged(pieces, run.threads)
     # Without any community the walk needs no index, and no small step leads there.
-    components = connected_pieces(objective.graph, np.zeros_like(labels))
-    found, undivided = objective.codes(labels), objective.codes(components)
-    parts = 0 if objective.parts is None else objective.parts
-    futile = (found >= undivided - 1e-12 * abs(undivided))[parts]
-    labels = np.where(futile, len(labels) + components, labels)
+    apart = singletons(blocks.graph.n_nodes)
+    components = connected_pieces(blocks.graph, np.zeros_like(apart))
+    found, undivided = blocks.codes(apart), blocks.codes(components)
+    futile = found >= undivided - 1e-12 * abs(undivided)
+    parts = 0 if blocks.parts is None else blocks.parts
+    labels = np.where(futile[parts], len(apart) + components, apart)
     renumber(labels)
-    return Solution(labels, outcome.n_iter)
+    attributes = {"codelength_": blocks.codelength(labels)}
+    return Solution(labels.take(pieces), outcome.n_iter, attributes=attributes)

@@ -99,6 +99,4 @@ class MapEquation(CommunityEstimator):
         objective, start = self._objective(graph), None
         if self.init is not None:
             start = with_rest_alone(as_partial_labels(self.init, graph.nodes, "init"))
-        solution = minimise(objective, start, run, self.effort)
-        codelength = objective.codelength(solution.labels)
-        return solution._replace(attributes={"codelength_": codelength})
+        return minimise(objective, start, run, self.effort)

@@ -1,10 +1,11 @@
 """The two-level map equation, as an objective for the engine."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy import uint32
+from numpy import uint32, uint64
 
 from skcommunity._flow.walk import flow_of
 from skcommunity._graph import Graph
@@ -15,10 +16,22 @@ from skcommunity._runtime import inline
 
 _VISITS, _SURPLUS = AMOUNTS, AMOUNTS + 1
 
+# The logarithm takes most of a fit. This one needs no call, and is as exact as C's.
+_CELL_BITS, _FRACTION_BITS = 9, 52
+_CENTRES = 1 + (np.arange(1 << _CELL_BITS) + 0.5) / (1 << _CELL_BITS)
+_INVERSES, _LOGS = 1 / _CENTRES, np.array([math.log(centre) for centre in _CENTRES])
+_FRACTION, _ONE = uint64((1 << _FRACTION_BITS) - 1), uint64(1023 << _FRACTION_BITS)
+_LOG_2 = math.log(2)
+
 
 @inline
 def _xlogx(x: float) -> float:
-    return x * np.log(max(x, 1e-300))  # Rounding may leave a flow below 0.
+    bits = np.float64(abs(x)).view(uint64)  # Rounding may leave a flow below 0.
+    exponent = np.int64(bits >> uint64(_FRACTION_BITS)) - 1023
+    cell = (bits & _FRACTION) >> uint64(_FRACTION_BITS - _CELL_BITS)
+    r = uint64(bits & _FRACTION | _ONE).view(np.float64) * _INVERSES[cell] - 1
+    rest = r + r * r * (r * (1 / 3) - 0.5 - r * r * 0.25)
+    return x * (exponent * _LOG_2 + _LOGS[cell] + rest)
 
 
 @inline

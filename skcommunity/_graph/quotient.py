@@ -231,7 +231,8 @@ def _merge_rows(
             ahead = indptr[members[min(i + 4, last)]]
             prefetch(indices, ahead)
             prefetch(indices, ahead + 16)
-            prefetch(weights, ahead)
+            for offset in range(0, 32, 8):
+                prefetch(weights, ahead + offset)
             u = members[i]
             for e in range(np.uint64(indptr[u]), np.uint64(indptr[u + 1])):
                 v = indices[e]

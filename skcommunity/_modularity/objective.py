@@ -18,17 +18,29 @@ from skcommunity._runtime.run import Run
 
 
 @inline
+def _penalty(ledger: Ledger, u: int, community: uint32, first: int, own: int) -> float:
+    """Return the product of the masses from column ``first``, less the node's ``own``.
+
+    The ledger's constant is the number of their columns.
+    """
+    amounts, totals, node = ledger.amounts, ledger.totals, uint32(u)
+    out, into = uint32(first), uint32(first + int(ledger.constant) - 1)
+    penalty = amounts[node, out] * (totals[community, into] - own * amounts[node, into])
+    back = amounts[node, into] * (totals[community, out] - own * amounts[node, out])
+    return penalty + back if into > out else penalty
+
+
+@inline
 def _quadratic_gain(
     ledger: Ledger, u: int, community: uint32, sign: int, cut: float
 ) -> float:
-    """Return the gain in weight; the ledger's constant is the columns of ``mass``."""
-    amounts, totals, width = ledger.amounts, ledger.totals, int(ledger.constant)
-    penalty, outside = 0.0, min(sign, 0)
-    for i in range(amounts.shape[1] - AMOUNTS):
-        mine, theirs = uint32(AMOUNTS + i), uint32(AMOUNTS + (i ^ (width - 1)))
-        others = totals[community, theirs] + outside * amounts[uint32(u), theirs]
-        penalty += amounts[uint32(u), mine] * (others if i < width else -others)
-    return sign * (totals[community, LINKS] - penalty)
+    own, negative = int(sign < 0), AMOUNTS + int(ledger.constant)
+    gain = ledger.totals[community, LINKS] - _penalty(
+        ledger, u, community, AMOUNTS, own
+    )
+    if ledger.totals.shape[1] > negative:
+        gain += _penalty(ledger, u, community, negative, own)
+    return sign * gain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +57,8 @@ class Quadratic(Objective):
     """
 
     kernels = make_kernels(_quadratic_gain)
+    # Early merges that are only just worthwhile are the hardest to undo.
+    head_start = 2
     additive = *Objective.additive, "negative_mass"
 
     negative_mass: np.ndarray | None = None

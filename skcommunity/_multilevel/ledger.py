@@ -17,7 +17,7 @@ from skcommunity._runtime import inline, kernel, prefetch
 BOUNDARY, MEMO, LINKS, AMOUNTS = range(PINS + 1, PINS + 5)
 # A gain below this share of the terms it is made of is rounding, and would cycle.
 MIN_GAIN = 1e-10
-_MAX_OFFERS = 32
+_MAX_OFFERS = 8
 
 
 class Ledger(NamedTuple):
@@ -93,24 +93,23 @@ def add_links(graph: CSR, ledger: Ledger, u: int, n_listed: int) -> int:
 
 
 @inline
-def list_candidates(graph: CSR, ledger: Ledger, u: int, offered: np.ndarray) -> int:
-    """List where a node might go, and return the list's length.
-
-    Besides the communities that it links to, it may join those of up to
-    ``_MAX_OFFERS`` of the nodes ``offered``. The last on the list is an empty one.
-    """
-    n_listed, totals = add_links(graph, ledger, u, 0), ledger.totals
+def add_unlinked(ledger: Ledger, u: int, offered: np.ndarray, n_listed: int) -> int:
+    """List an empty community, and those of up to ``_MAX_OFFERS`` ``offered`` nodes."""
+    labels, totals, candidates = ledger.labels, ledger.totals, ledger.candidates
     for i in range(min(len(offered), _MAX_OFFERS)):
-        community = uint32(ledger.labels[offered[(u + i) % len(offered)]])
-        if np.float64(totals[community, LINKS]).view(uint64) == 0:
-            ledger.candidates[n_listed] = community
-            n_listed += 1
-            totals[community, LINKS] = -0.0  # No weight, but marked as listed.
-    empty = len(ledger.labels) + u
-    while totals[empty, SIZE] > 0:
-        empty = (empty + 1) % len(totals)
-    ledger.candidates[n_listed] = empty
+        candidates[n_listed] = community = labels[offered[(u + i) % len(offered)]]
+        unlisted = np.float64(totals[community, LINKS]).view(uint64) == 0
+        n_listed += unlisted
+        totals[community, LINKS] *= 1 - 2 * unlisted  # -0.0 marks it as listed.
+    candidates[n_listed] = _empty_community(totals, len(labels) + u)
     return n_listed + 1
+
+
+@inline
+def _empty_community(totals: np.ndarray, community: int) -> int:
+    while totals[community, SIZE] > 0:
+        community = (community + 1) % len(totals)
+    return community
 
 
 @inline

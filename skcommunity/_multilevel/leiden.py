@@ -13,6 +13,7 @@ from skcommunity._multilevel.hierarchy import (
     singletons,
     top_labels,
 )
+from skcommunity._multilevel.level_kernels import adopt
 from skcommunity._multilevel.moves import move_nodes
 from skcommunity._multilevel.objective import Objective
 from skcommunity._multilevel.refine_kernels import (
@@ -28,24 +29,11 @@ _THETA = 0.01  # The paper's randomness, for weights of mean 1.
 
 
 class Outcome(NamedTuple):
-    """The parents of each level in the last climb, and the final labels."""
+    """Labels, and if known the parents of levels that nest in them, from the finest."""
 
-    parents: list[np.ndarray]
     labels: np.ndarray
     n_iter: int
-
-
-def levels_of(objective: Objective, outcome: Outcome, run: Run) -> list[np.ndarray]:
-    """Return the parents of each level, of which the last may join unlinked pieces."""
-    parents, labels, _ = outcome
-    if not np.array_equal(top_labels(parents), labels):
-        parents = climb(objective, labels, run, moving=False)[0]
-    parents = connected_levels(objective.graph, parents, labels)
-    if objective.signed or objective.has_floor:
-        pieces = top_labels(parents)
-        if pieces.max() > labels.max():
-            parents.append(value_by_group(labels, pieces))
-    return in_real_steps(parents)
+    parents: list[np.ndarray] | None = None
 
 
 def iterate(
@@ -55,22 +43,22 @@ def iterate(
     tol: float = DEFAULT_TOL,
     theta: float | None = None,
 ) -> Outcome:
-    """Climb the levels from ``labels`` until that gains no more than ``tol``."""
+    """Climb the levels and move single nodes, until that gains no more than ``tol``."""
+    if objective.head_start and labels.max() + 1 == len(labels):
+        labels, _ = move_nodes(objective.scaled(objective.head_start), labels, run)
+        renumber(labels)
+    labels, _ = move_nodes(objective, labels, run)
     with run.progress(None, "iteration") as bar:
-        head_start = 0.0
-        if labels.max() + 1 == len(labels):
-            # Early merges that are only just worthwhile are the hardest to undo,
-            # so the very first moves face twice the resolution.
-            labels, head_start = move_nodes(objective.scaled(2), labels, run)
-            renumber(labels)
         for n_iter in until_settled("Leiden's method"):  # noqa: B007
             parents, gain = climb(objective, labels, run, theta)
-            labels = top_labels(parents)
+            before = top_labels(parents)
+            labels, last_gain = move_nodes(objective, before, run)
             bar.update()
-            if gain + head_start <= tol:
+            if gain + last_gain <= tol:
                 break
-            head_start = 0.0
-    return Outcome(parents, labels, n_iter)
+    adopt(objective.graph.csr, labels, labels != before, parents[0])
+    renumber(labels)
+    return Outcome(labels, n_iter, parents)
 
 
 def climb(
@@ -80,25 +68,44 @@ def climb(
     theta: float | None = None,
     moving: bool = True,
 ) -> tuple[list[np.ndarray], float]:
-    """Make one iteration; return the parents of each level, and the gain."""
+    """Merge pieces of communities and move them, level by level.
+
+    Returns the parents of each level, and the gain.
+    """
     if theta is None:
         theta = _THETA * objective.unit
     parents: list[np.ndarray] = []
     labels, gained = labels.astype(np.int32), 0.0
-    while True:  # Each level has fewer nodes.
-        if moving:
-            # Light pieces that went first would found too many communities, which
-            # stay apart where the structure is weak.
-            labels, gain = move_nodes(objective, labels, run, bool(parents))
-            gained += gain
-        if renumber(labels) == len(labels):
-            return parents or [labels], gained
+    while renumber(labels) < len(labels):
         pieces = refine(objective, labels, run, theta)
         if renumber(pieces) == len(pieces):  # Nothing merged; do as Louvain does.
             pieces = labels
         parents.append(pieces)
         objective = objective.merged(pieces, run.threads)
         labels = value_by_group(labels, pieces)
+        if moving:
+            # Light pieces that went first would found too many communities, which
+            # stay apart where the structure is weak.
+            labels, gain = move_nodes(objective, labels, run, hubs_first=True)
+            gained += gain
+    return parents or [labels], gained
+
+
+def improved(objective: Objective, labels: np.ndarray, run: Run) -> np.ndarray:
+    """Return the labels after one pass up through the levels."""
+    return top_labels(climb(objective, move_nodes(objective, labels, run)[0], run)[0])
+
+
+def levels_of(objective: Objective, outcome: Outcome, run: Run) -> list[np.ndarray]:
+    """Return the parents of each level, of which the last may join unlinked pieces."""
+    labels, _, parents = outcome
+    parents = parents or climb(objective, labels, run, moving=False)[0]
+    parents = connected_levels(objective.graph, parents, labels)
+    if objective.signed or objective.has_floor:
+        pieces = top_labels(parents)
+        if pieces.max() > labels.max():
+            parents.append(value_by_group(labels, pieces))
+    return in_real_steps(parents)
 
 
 def refine(

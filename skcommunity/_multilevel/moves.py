@@ -24,7 +24,7 @@ _MAX_CALL_WORK = 1 << 25
 # Sweeps stop when one adds little for its cost, in itself or beside what all have
 # added; the next level and the way back down pick up what is left.
 _LITTLE = 4e-4
-_LITTLE_SHARE = 2e-2
+_LITTLE_SHARE = 0.1
 _LEAST_COST = 0.05  # of a sweep with few nodes awake, as a share of a full one
 
 

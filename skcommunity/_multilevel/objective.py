@@ -35,6 +35,8 @@ class Objective:
     kernels: ClassVar[Kernels]
     # Whether the gain reads the weight that leaves communities.
     reads_boundaries: ClassVar[bool] = False
+    # If set, the very first moves face this many times the resolution.
+    head_start: ClassVar[float | None] = None
     # The fields with a row for each node, which add up when nodes merge.
     additive: ClassVar[tuple[str, ...]] = "mass", "inertia"
 

@@ -15,6 +15,7 @@ from skcommunity._runtime.run import Run
 # Under limits or among negative weights, single moves get stuck far from the best, so
 # even the least effort includes a short search.
 _LIMITED_EFFORT, _SIGNED_EFFORT = 2, 4
+HOOK = lambda o, l, r: l
 
 
 def optimise(
@@ -45,11 +46,13 @@ def optimise(
             and start.max() + 1 >= n_clusters
             and count_sizeable(objective, start) >= min(n_sizeable, n_clusters)
         ):
-            outcome = outcome._replace(labels=start)
+            outcome = Outcome(start, outcome.n_iter)
     labels = outcome.labels
     if objective.has_floor:
         labels = iterate(objective, meet_floor(objective, labels, run), run, tol).labels
         labels = reconnect(objective, labels, run)
+    if start is None and (objective.signed or objective.limits is not None):
+        labels = HOOK(objective, labels, run)
     budget = effort - 1
     if start is None and objective.signed:
         budget += _SIGNED_EFFORT
@@ -57,4 +60,6 @@ def optimise(
         budget += _LIMITED_EFFORT
     if budget > 0:
         labels = search(replace(objective, inertia=None), labels, budget, run)
-    return factor, outcome._replace(labels=labels)
+    return factor, outcome if labels is outcome.labels else Outcome(
+        labels, outcome.n_iter
+    )

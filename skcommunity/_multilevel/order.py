@@ -1,15 +1,25 @@
-"""The order in which a sweep visits nodes, and how it is cut into calls."""
+"""The order in which a sweep visits nodes, its noise, and how it is cut into calls."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from skcommunity._graph import Graph
+from skcommunity._runtime import inline, mix_bits
 from skcommunity._runtime.run import Run
 
 _MIN_SPANS = 1 << 10
 _MAX_SPAN_BITS = 7
 _MAX_CALL_ENTRIES = 1 << 21
+_NOISE_BITS = 10
+_GUMBEL = -np.log(-np.log((np.arange(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)))
+
+
+@inline
+def gumbel(draw: Any) -> float:
+    """Return noise that, added to each gain, makes the best follow Boltzmann's law."""
+    return _GUMBEL[mix_bits(draw) >> np.uint64(64 - _NOISE_BITS)]
 
 
 def span_bits_of(n_nodes: int) -> int:

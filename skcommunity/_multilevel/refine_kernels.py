@@ -6,10 +6,10 @@ import numpy as np
 from numpy import uint32, uint64
 
 from skcommunity._graph import CSR, Groups
+from skcommunity._multilevel.order import gumbel
 from skcommunity._runtime import inline, kernel, mix_bits, prefetch
 
 _ROUNDING = 1 + 1e-10
-_NEGLIGIBLE = -20.0  # exp of this is not worth computing
 _OUT, _IN, _EXTERNAL = range(3)  # a piece's mass, and its weight to the rest
 
 
@@ -35,8 +35,7 @@ class Scratch(NamedTuple):
     alone: np.ndarray
     pieces: np.ndarray  # for each founder, the columns _OUT, _IN and _EXTERNAL
     sums: np.ndarray
-    linked: np.ndarray
-    gains: np.ndarray
+    found: np.ndarray  # room for a number from each link of a node
 
 
 def make_scratch(size: int, n_entries: int, max_degree: int) -> Scratch:
@@ -50,15 +49,8 @@ def make_scratch(size: int, n_entries: int, max_degree: int) -> Scratch:
         alone=np.empty(size, bool),
         pieces=np.empty((size, 3)),
         sums=np.zeros(size),
-        linked=np.empty(max_degree + 1, np.uint32),
-        gains=np.empty(max_degree),
+        found=np.empty(max_degree + 1, np.uint32),
     )
-
-
-@inline
-def _uniform(seed: int, draw: int) -> float:
-    """Return a random number that does not depend on which thread asks, or when."""
-    return np.int64(mix_bits(seed + draw) >> uint64(11)) * 2.0**-53
 
 
 @inline
@@ -68,14 +60,16 @@ def _copy_inner_links(
     """Make the community a graph of its own, which the cache can hold."""
     indptr, indices, weights = graph
     members, position = refinement.communities.members, refinement.position
-    ends, inner_weights, places = scratch.ends, scratch.weights, scratch.linked
+    ends, inner_weights, places = scratch.ends, scratch.weights, scratch.found
     n_inner, last = uint64(0), len(members) - 1
     for i in range(size):
         prefetch(indptr, members[min(first + i + 8, last)])
         ahead = indptr[members[min(first + i + 4, last)]]
         prefetch(indices, ahead)
         prefetch(indices, ahead + 16)
-        prefetch(weights, ahead)
+        for offset in range(0, 32, 8):
+            prefetch(weights, ahead + offset)
+        prefetch(refinement.mass, members[min(first + i + 4, last)])
         u = members[first + i]
         start = uint64(indptr[u])
         degree = uint64(indptr[u + 1]) - start
@@ -105,7 +99,8 @@ def _start_alone(
         pieces[i, _OUT], pieces[i, _IN] = mass[u, 0] * scale, mass[u, last]
         all_out += pieces[i, _OUT]
         all_in += pieces[i, _IN]
-        swap = int(_uniform(refinement.seed, 2 * u) * (i + 1))
+        # A hash does not depend on which thread asks, or when.
+        swap = np.int64(mix_bits(refinement.seed - u) >> uint64(32)) * (i + 1) >> 32
         order[i] = order[swap]
         order[swap] = i
     return all_out, all_in
@@ -122,41 +117,29 @@ def _is_well_connected(
 
 
 @inline
-def _list_gains(
-    scratch: Scratch, i: uint32, whole: tuple[float, float]
-) -> tuple[uint64, float]:
-    """List the pieces that a node links to; return their number and the best gain."""
-    indptr, ends, weights, _, piece_of, _, pieces, sums, linked, gains = scratch
-    n_linked, best = uint64(0), 0.0
-    for e in range(indptr[i], indptr[i + 1]):
-        linked[n_linked] = piece = piece_of[ends[e]]
-        n_linked += uint64(sums[piece] == 0)
-        sums[piece] += weights[e]
-    out, into = pieces[i, _OUT], pieces[i, _IN]
-    for j in range(n_linked):
-        piece = linked[j]
-        penalty = out * pieces[piece, _IN] + into * pieces[piece, _OUT]
-        gain = sums[piece] - penalty * _ROUNDING
-        gains[j] = gain = gain * _is_well_connected(pieces, piece, whole)
-        best = gain if gain > best else best
-    return n_linked, best
+def _draw_piece(
+    scratch: Scratch, i: uint32, whole: tuple[float, float], theta: float, draw: int
+) -> tuple[uint32, float]:
+    """Pick a piece that gains, with odds ``exp(gain / theta)``, or else ``i`` itself.
 
-
-@inline
-def _draw(
-    gains: np.ndarray, count: uint64, best: float, theta: float, at: float
-) -> int:
-    """Pick a positive gain with odds ``exp(gain / theta)``, by a number below 1."""
-    odds = 0.0
-    for k in range(count):
-        exponent = (gains[k] - best) / theta
-        if (exponent > _NEGLIGIBLE) & (gains[k] > 0):
-            odds += np.exp(exponent)
-        gains[k] = odds
-    j = 0
-    while gains[j] <= at * odds and gains[j] < odds:
-        j += 1
-    return j
+    Returns it, and the weight to it. A sum is emptied as it is read, which leaves its
+    later visits no gain.
+    """
+    indptr, ends, weights, _, piece_of, _, pieces, sums, found = scratch
+    start, degree = indptr[i], indptr[i + 1] - indptr[i]
+    for j in range(degree):
+        found[j] = piece = piece_of[ends[start + j]]
+        sums[piece] += weights[start + j]
+    out, into = pieces[i, _OUT] * _ROUNDING, pieces[i, _IN] * _ROUNDING
+    chosen, best, links = i, -np.inf, 0.0
+    for j in range(degree):
+        piece = found[j]
+        weight, sums[piece] = sums[piece], 0
+        gain = weight - out * pieces[piece, _IN] - into * pieces[piece, _OUT]
+        noisy = gain + theta * gumbel(draw + np.int64(j))
+        if (noisy > best) & (gain > 0) & _is_well_connected(pieces, piece, whole):
+            chosen, best, links = piece, noisy, weight
+    return chosen, links
 
 
 @kernel
@@ -165,7 +148,7 @@ def refine_communities(
 ) -> None:
     """Merge each community's nodes into pieces, at random but favouring gain."""
     (_, first_member, members), _, _, theta, seed, founders = refinement
-    _, _, _, order, piece_of, alone, pieces, sums, linked, gains = scratch
+    _, _, _, order, piece_of, alone, pieces, _, _ = scratch
     for community in range(start, stop):
         first = first_member[community]
         size = first_member[community + 1] - first
@@ -174,16 +157,11 @@ def refine_communities(
         for turn in range(size):
             i = order[turn]
             if alone[i] and _is_well_connected(pieces, i, whole):
-                n_linked, best = _list_gains(scratch, i, whole)
-                if best > 0:
-                    at = _uniform(seed, 2 * members[first + i] + 1)
-                    piece_of[i] = piece = linked[
-                        _draw(gains, n_linked, best, theta, at)
-                    ]
-                    alone[i] = alone[piece] = False
+                draw = seed + (np.int64(members[first + i]) << 32)
+                piece, links = _draw_piece(scratch, i, whole, theta, draw)
+                if piece != i:
+                    piece_of[i], alone[i], alone[piece] = piece, False, False
                     pieces[piece, _OUT] += pieces[i, _OUT]
                     pieces[piece, _IN] += pieces[i, _IN]
-                    pieces[piece, _EXTERNAL] += pieces[i, _EXTERNAL] - 2 * sums[piece]
-                for j in range(n_linked):
-                    sums[linked[j]] = 0
+                    pieces[piece, _EXTERNAL] += pieces[i, _EXTERNAL] - 2 * links
             founders[first + i] = first + piece_of[i]

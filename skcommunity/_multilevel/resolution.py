@@ -31,7 +31,7 @@ def raise_resolution(objective: Objective, run: Run, tol: float) -> Trial:
     """
     assert objective.limits is not None
     wanted, alone = objective.limits.counts()[1], singletons(objective.graph.n_nodes)
-    best = Trial(1.0, Outcome([alone], alone, 0), -1)
+    best = Trial(1.0, Outcome(alone, 0), -1)
     low, high, factor, step, peak = 1.0, np.inf, 1.0, 1.0, 0
     for _ in range(_MAX_FITS):
         outcome = iterate(objective.scaled(factor).loosened(), alone, run, tol)

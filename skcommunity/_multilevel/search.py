@@ -13,8 +13,8 @@ import numpy as np
 
 from skcommunity._graph.quotient import value_by_group
 from skcommunity._multilevel.constrained import meet_floor, reconnect
-from skcommunity._multilevel.hierarchy import renumber, singletons, top_labels
-from skcommunity._multilevel.leiden import climb
+from skcommunity._multilevel.hierarchy import renumber, singletons
+from skcommunity._multilevel.leiden import improved
 from skcommunity._multilevel.moves import Mover, move_nodes
 from skcommunity._multilevel.objective import Objective
 from skcommunity._multilevel.population import Population
@@ -90,7 +90,7 @@ def _founder(objective: Objective, first: Solution, run: Run) -> Solution:
     """Climb once from single nodes, at a random resolution."""
     lowest, highest = _FLOOR_RESOLUTIONS if objective.has_floor else _RESOLUTIONS
     loose = objective.loosened().scaled(_log_uniform(lowest, highest, run))
-    labels = top_labels(climb(loose, singletons(len(first.labels)), run)[0])
+    labels = improved(loose, singletons(len(first.labels)), run)
     if not objective.has_floor:
         return _member(objective, labels, run, _FOUNDER_WORK)
     if labels.max() < first.labels.max():
@@ -121,7 +121,7 @@ def _cross(
     heats = _OF_PIECES.heats(link, objective.unit, run)
     stride = len(heats) * len(links) // fit + 1
     n_read = _shake(small, labels, heats[::stride].copy(), run)
-    labels = top_labels(climb(small, labels, run)[0]).take(pieces)
+    labels = improved(small, labels, run).take(pieces)
 
     heats = _OF_NODES.heats(objective.unit, objective.unit, run)
     n_read += _shake(objective, labels, heats, run)

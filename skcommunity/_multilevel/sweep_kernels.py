@@ -11,17 +11,16 @@ from skcommunity._multilevel.ledger import (
     LINKS,
     MIN_GAIN,
     Ledger,
+    add_links,
+    add_unlinked,
     clear_links,
-    list_candidates,
     may_join,
     transfer,
 )
 from skcommunity._multilevel.merge_kernels import make_merger
+from skcommunity._multilevel.order import gumbel
 from skcommunity._runtime import inline, kernel, mix_bits
 
-# Adding this noise to each gain, and taking the best, picks by Boltzmann's law.
-_NOISE_BITS = 10
-_GUMBEL = -np.log(-np.log((np.arange(1 << _NOISE_BITS) + 0.5) / (1 << _NOISE_BITS)))
 _SAFE_LEAD = 5  # temperatures, beyond which a node seldom moves
 _REST = 16  # sweeps after which even a safe node looks again, as the totals drift
 
@@ -61,10 +60,9 @@ def make_kernels(gain: Callable[[Ledger, int, Any, int, float], float]) -> Kerne
         own, cut = uint32(ledger.labels[u]), ledger.cuts[ledger.parts[u]]
         leaving, inside = gain(ledger, u, own, -1, cut), ledger.totals[own, LINKS]
         for j in range(n_listed):
-            other, worth = uint32(ledger.candidates[j]), -np.inf
-            if other != own:
-                worth = leaving + gain(ledger, u, other, 1, cut + 2 * inside)
-            ledger.gains[j] = worth
+            other = uint32(ledger.candidates[j])
+            worth = leaving + gain(ledger, u, other, 1, cut + 2 * inside)
+            ledger.gains[j] = -np.inf if other == own else worth
         return abs(leaving) + abs(inside)
 
     def move(graph: CSR, ledger: Ledger, visit: Visit, nodes: np.ndarray) -> float:
@@ -78,7 +76,7 @@ def make_kernels(gain: Callable[[Ledger, int, Any, int, float], float]) -> Kerne
             if not awake[u]:
                 continue
             awake[u] = False
-            n_listed = list_candidates(graph, ledger, u, offered)
+            n_listed = add_unlinked(ledger, u, offered, add_links(graph, ledger, u, 0))
             terms = price_moves(ledger, u, n_listed)
             target, best = -1, -np.inf if urgent else gains[u]
             for j in range(n_listed):
@@ -118,7 +116,9 @@ def make_kernels(gain: Callable[[Ledger, int, Any, int, float], float]) -> Kerne
                 if leads[u] > _SAFE_LEAD * heat and (sweep + u) % _REST:
                     continue
                 draw = np.int64(mix_bits(seed + n_read) >> uint64(2))
-                n_listed = list_candidates(graph, ledger, u, offered)
+                n_listed = add_unlinked(
+                    ledger, u, offered, add_links(graph, ledger, u, 0)
+                )
                 price_moves(ledger, u, n_listed)
                 target, leads[u] = _draw_target(ledger, u, n_listed, heat, draw)
                 n_read += indptr[u + 1] - indptr[u] + 1
@@ -140,19 +140,14 @@ def make_kernels(gain: Callable[[Ledger, int, Any, int, float], float]) -> Kerne
 
 
 @inline
-def _noise(draw: np.int64) -> float:
-    return _GUMBEL[mix_bits(draw) >> uint64(64 - _NOISE_BITS)]
-
-
-@inline
 def _draw_target(
     ledger: Ledger, u: int, n_listed: int, heat: float, draw: np.int64
 ) -> tuple[int, float]:
     """Draw a candidate, or -1 to stay; return it and its lead over the next best."""
-    target, best, chosen, rival = -1, heat * _noise(draw), 0.0, -np.inf
+    target, best, chosen, rival = -1, heat * gumbel(draw), 0.0, -np.inf
     for j in range(n_listed):
         worth, other = ledger.gains[j], ledger.candidates[j]
-        noisy = worth + heat * _noise(draw + 1 + j)
+        noisy = worth + heat * gumbel(draw + 1 + j)
         if noisy > best and may_join(ledger, u, other, 0.0):
             target, best, chosen, worth = other, noisy, worth, chosen
         rival = max(rival, worth)
