@@ -2,7 +2,7 @@
 
 # Every ``import networkx`` runs this file to read the backend's metadata, so
 # names load on first use and nothing heavy may be imported here.
-from importlib import import_module as _import_module
+from skcommunity._loading import load as _load
 
 __version__ = "0.2.0"
 
@@ -39,9 +39,9 @@ __all__ = list(_MODULE_OF)
 
 def __getattr__(name: str) -> object:
     if name in _SUBMODULES:
-        return _import_module(f"{__name__}.{name}")
+        return _load(name)
     if name in _MODULE_OF:
-        return getattr(_import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+        return getattr(_load(_MODULE_OF[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -153,9 +153,10 @@ def _serve_networkx() -> None:
     from skcommunity import backend
 
     for graph in (nx.karate_club_graph(), nx.DiGraph(nx.karate_club_graph())):
-        for name in backend.FUNCTIONS:
-            scores = name in ("modularity", "partition_quality")
+        for name in backend.FUNCTIONS.keys() - {"k_clique_communities"}:
+            scores = name.endswith(("modularity", "quality"))
             result = getattr(backend, name)(graph, *[[set(graph)]] * scores)
             if isinstance(result, Iterator):
                 next(result)
         skcommunity.Louvain().fit(graph).summary(graph)
+    next(backend.k_clique_communities(nx.karate_club_graph(), 3))

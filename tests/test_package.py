@@ -10,7 +10,7 @@ PACKAGE = Path(skcommunity.__file__).parent
 
 # A module may import its own package and the layers before its own.
 LAYERS = [
-    ["_runtime", "_backend_info"],
+    ["_runtime", "_backend_info", "_loading"],
     ["_graph"],
     ["_adapters"],
     ["_likelihood"],
@@ -73,3 +73,17 @@ import sys, skcommunity._graph
 print({"joblib", "networkx", "numba", "pandas", "scipy", "sklearn"} & set(sys.modules))
 """
     assert run_python(script) == "set()\n"
+
+
+def test_names_may_first_be_used_from_several_threads():
+    script = """
+import skcommunity, threading
+from concurrent.futures import ThreadPoolExecutor
+names = ["Louvain", "BlockModel", "read_graph", "PACE", "metrics", "Spectral"]
+start = threading.Barrier(len(names))
+def use(name):
+    start.wait()
+    return getattr(skcommunity, name).__name__.endswith(name)
+print(all(ThreadPoolExecutor(len(names)).map(use, names)))
+"""
+    assert [run_python(script) for _ in range(2)] == ["True\n"] * 2

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skcommunity._graph import CSR, Graph, from_edges
-from skcommunity._runtime import inline, kernel, mix_bits
+from skcommunity._runtime import inline, kernel, mix_bits, until_settled
 
+_NAME = "Label propagation"
 _WORK_PER_CALL = 1 << 18
 _HIGHEST = -1  # In place of a seed: a tie goes to the highest label.
 
@@ -37,16 +38,19 @@ def semi_synchronous(graph: Graph) -> np.ndarray:
     _colour(graph.csr, np.argsort(-graph.degrees, kind="stable"), colours)
     order = np.argsort(colours, kind="stable")
     graph, poll = graph.with_weights(1.0), _open_poll(graph)
-    while _sweep(graph, poll, order, _HIGHEST):
-        pass
+    # A label may have to travel the length of the graph.
+    for _ in until_settled(_NAME, 1000 + graph.n_nodes):
+        if not _sweep(graph, poll, order, _HIGHEST):
+            break
     return poll.labels
 
 
 def asynchronous(graph: Graph, rng: np.random.Generator) -> np.ndarray:
     """Return the labels of Raghavan, Albert and Kumara's method; successors vote."""
     poll = _open_poll(graph)
-    while _sweep(graph, poll, rng.permutation(graph.n_nodes), _draw_seed(rng)):
-        pass
+    for _ in until_settled(_NAME):
+        if not _sweep(graph, poll, rng.permutation(graph.n_nodes), _draw_seed(rng)):
+            break
     return poll.labels
 
 
@@ -60,8 +64,11 @@ def queued(graph: Graph, rng: np.random.Generator) -> np.ndarray:
     poll, seed = _open_poll(graph), _draw_seed(rng)
     order = rng.permutation(n_nodes)
     queue = _Queue(order, np.ones(n_nodes, bool), np.array([0, n_nodes]))
-    while queue.span[0] < queue.span[1]:
-        _serve(graph.csr, poll, queue, seed)
+    for n_rounds in until_settled(_NAME):
+        while queue.span[0] < min(queue.span[1], n_rounds * n_nodes):
+            _serve(graph.csr, poll, queue, seed)
+        if queue.span[0] == queue.span[1]:
+            break
     return poll.labels
 
 

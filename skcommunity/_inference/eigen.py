@@ -1,17 +1,20 @@
 """The leading eigenvectors of a graph's matrices."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, lobpcg
+from sklearn.exceptions import ConvergenceWarning
 
 from skcommunity._graph import Graph
 from skcommunity._runtime.run import Run
 
 _DENSE_SIZE = 128
 _JITTER = 1e-7
+_MAX_RESTARTS = 2000
 
 
 def leading_eigenvectors(
@@ -42,8 +45,22 @@ def leading_eigenvectors(
 
     operator = LinearOperator(matrix.shape, multiply, dtype=float)
     start = run.rng.standard_normal(size)
-    values, vectors = eigsh(operator, k, which="LA", v0=start, tol=tol)
-    return values[::-1], vectors[:, ::-1]
+    try:
+        values, vectors = eigsh(
+            operator, k, which="LA", v0=start, tol=tol, maxiter=_MAX_RESTARTS
+        )
+    except ArpackNoConvergence:
+        warnings.warn(
+            f"The eigenvectors did not settle in {_MAX_RESTARTS:,} restarts, so rough "
+            "ones are used. The graph may have no communities at this scale.",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+        # Unlike ARPACK, LOBPCG returns what it has when it is stopped.
+        with warnings.catch_warnings(action="ignore"):
+            values, vectors = lobpcg(matrix, run.rng.standard_normal((size, k)))
+    order = values.argsort(kind="stable")[::-1]
+    return values[order], vectors[:, order]
 
 
 def embed(

@@ -8,10 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from skcommunity._runtime import kernel
+from skcommunity._runtime import kernel, until_settled
 from skcommunity._runtime.run import Run, Solution
 
-_MAX_ITER = 100
 _TOLERANCE = 1e-4
 _SAMPLE_SIZE = 4000
 _SAMPLE_PER_CLUSTER = 100
@@ -75,7 +74,8 @@ def _lloyd(points: np.ndarray, centres: np.ndarray, run: Run) -> Solution:
     labels = np.empty(len(points), np.int32)
     step = max(_WORK_PER_CALL // centres.size, 1)
     previous = np.inf
-    for n_iter in run.rounds(_MAX_ITER):  # noqa: B007
+    for n_iter in until_settled("k-means"):  # noqa: B007
+        run.threads.checkpoint()
         sums, counts = np.zeros_like(centres), np.zeros((len(centres), 1))
         inertia = sum(
             _assign(points[i : i + step], centres, labels[i : i + step], sums, counts)

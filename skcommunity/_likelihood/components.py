@@ -48,8 +48,9 @@ def large_components(
     least = np.clip(np.sqrt(ends.sum()), _ALWAYS_TINY * usual, _NEVER_TINY * usual)
     large = (ends >= least) & (ends > 0)
     linked = ends[ends > 0]
-    if len(linked) == n_clusters and (linked[1:] >= _NEVER_TINY * linked[:-1]).all():
-        large = ends > 0  # As many as were asked for, and no gap sets any apart.
+    no_gap = (linked[1:] >= _NEVER_TINY * linked[:-1]).all()
+    if len(linked) == n_clusters and (no_gap or large.sum() > 1):
+        large = ends > 0  # As many as were asked for, which are hardly crumbs.
 
     free = components if pinned is None else components[~pinned]
     n_free = np.bincount(free, minlength=len(ends)).cumsum()

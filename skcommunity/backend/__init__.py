@@ -1,8 +1,8 @@
 """The networkx backend "skcommunity". networkx calls this module; users need not."""
 
-from importlib import import_module
 from typing import Any
 
+from skcommunity._loading import load
 from skcommunity.backend._catalogue import FUNCTIONS
 from skcommunity.backend._conversion import convert_from_nx, convert_to_nx
 from skcommunity.backend._policy import can_run, should_run
@@ -24,7 +24,7 @@ def __getattr__(name: str) -> object:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def function(*args: Any, **kwargs: Any) -> Any:
-        module = import_module(f"{__name__}.{FUNCTIONS[name].module}")
+        module = load(f"backend.{FUNCTIONS[name].module}")
         return getattr(module, name)(*args, **kwargs)
 
     return function

@@ -16,8 +16,8 @@ import networkx as nx
 if TYPE_CHECKING:
     from skcommunity._graph import Graph
 
-# The weight of an edge that must count as a link, though it weighs 0.
-NEXT_TO_NOTHING = 1e-300
+# The weight of an edge that must count as a link, though it weighs 0: the least float.
+_NEXT_TO_NOTHING = 5e-324
 
 
 class GraphHandle:
@@ -87,7 +87,7 @@ class _Conversions:
         if none_hides and weights is not None:
             weights = [0 if value is None else value for value in weights]
         if keep_zeros and weights is not None and 0 in weights:
-            weights = [NEXT_TO_NOTHING if value == 0 else value for value in weights]
+            weights = [_NEXT_TO_NOTHING if value == 0 else value for value in weights]
         key = weight, signed
         if key not in self._known or self._known[key][0] != weights:
             self._known[key] = weights, self._edges.to_graph(weights, signed)

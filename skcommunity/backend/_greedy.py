@@ -7,7 +7,7 @@ import numpy as np
 
 from skcommunity._classic.greedy_modularity import greedy_modularity
 from skcommunity._graph import Graph, label_sets
-from skcommunity.backend._conversion import NEXT_TO_NOTHING, converted
+from skcommunity.backend._conversion import converted
 
 
 def greedy_modularity_communities(
@@ -26,7 +26,7 @@ def greedy_modularity_communities(
         return [set(graph.nodes.tolist())]
 
     # Gains of exactly 0 must tie, so such edges get their true weight back.
-    graph = graph.with_weights(graph.weights * (graph.weights > NEXT_TO_NOTHING**0.5))
+    graph = graph.with_weights(graph.weights * (graph.weights >= np.finfo(float).tiny))
     most = graph.n_nodes if best_n is None else int(best_n)
     labels = np.arange(graph.n_nodes)
     if graph.degrees.any():

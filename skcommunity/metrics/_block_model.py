@@ -7,12 +7,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from skcommunity._adapters import as_graph
+from skcommunity._adapters.doubts import warn
 from skcommunity._adapters.labels import as_labels
 from skcommunity._graph import Graph, aggregate, links_of_blocks
 from skcommunity._likelihood import description_length_of
 from skcommunity._runtime.parameters import BOOLEAN, check_parameters
 
 _MAX_COMMUNITIES = 2000
+# Up to this variance, weights of mean 1 add too little noise to pass for communities.
+_HARMLESS_VARIANCE = 0.25
 
 
 class RecoveryRegime(NamedTuple):
@@ -41,7 +44,9 @@ def description_length(
     ----------
     graph : graph
         Anything that an estimator's ``fit`` takes. The two directions are added,
-        self-loops are left out, and weights are counts rescaled to mean 1.
+        self-loops are left out, and weights are counts rescaled to mean 1. Widely
+        spread weights are scaled down further, until sums of them vary no more than
+        counts do; otherwise a few heavy edges would pass for communities.
     labels : array-like of shape (n_nodes,), mapping or list of sets
         As for :func:`modularity`.
     degree_corrected : bool, default=True
@@ -110,6 +115,12 @@ def recovery_regime(
     ('detectable', True, False)
     """
     graph, labels = _read(graph, labels, weight)
+    if _are_spread(graph.weights):
+        warn(
+            "The thresholds hold for counts of edges, and these weights vary too much "
+            "to be counts, so a few heavy edges may pass for a signal. Pass "
+            "weight=None to judge the links alone."
+        )
     sizes = np.bincount(labels)
     if len(sizes) > _MAX_COMMUNITIES:
         raise ValueError(
@@ -130,7 +141,14 @@ def _read(graph: Any, labels: Any, weight: Hashable) -> tuple[Graph, np.ndarray]
     graph = as_graph(graph, weight)
     if graph.n_nodes == 0:
         raise ValueError("The graph has no nodes.")
-    return graph.normalized(), as_labels(labels, graph.nodes)
+    labels, graph = as_labels(labels, graph.nodes), graph.normalized()
+    if _are_spread(graph.weights):
+        graph = graph.with_weights(graph.weights / (1 + graph.weights.var()))
+    return graph, labels
+
+
+def _are_spread(weights: np.ndarray) -> bool:
+    return len(weights) > 0 and weights.var() > _HARMLESS_VARIANCE * weights.mean() ** 2
 
 
 def _least_divergence(profiles: np.ndarray) -> float:

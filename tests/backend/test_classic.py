@@ -6,6 +6,7 @@ from itertools import islice
 import networkx as nx
 import numpy as np
 import pytest
+from sklearn.exceptions import ConvergenceWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
@@ -152,3 +153,25 @@ def test_random_methods_match_networkx_modularity_and_repeat(name):
     quality = [[nx.community.modularity(graph, r) for r in rs] for rs in (ours, theirs)]
     assert np.mean(quality[0]) == pytest.approx(np.mean(quality[1]), abs=0.01)
     assert runs("skcommunity") == ours != ours[:1] * 30
+
+
+def test_label_propagation_ends_where_arcs_never_settle():
+    graph = nx.DiGraph()
+    for i in range(3):
+        votes = {f"pole {i}": 7, f"pole {(i + 1) % 3}": 6, (i + 1) % 3: 2}
+        graph.add_weighted_edges_from((i, v, weight) for v, weight in votes.items())
+    with pytest.warns(ConvergenceWarning, match="did not settle"):
+        found = list(
+            nx.community.asyn_lpa_communities(graph, "weight", backend="skcommunity")
+        )
+    assert nx.community.is_partition(graph, found)
+
+
+@pytest.mark.parametrize("scale", [1e-160, 1e-300])
+def test_faint_weights_are_not_taken_for_zeros(scale):
+    graph = nx.barbell_graph(4, 0)
+    nx.set_edge_attributes(graph, scale, "weight")
+    found = nx.community.greedy_modularity_communities(
+        graph, "weight", backend="skcommunity"
+    )
+    assert set(found) == {frozenset(range(4)), frozenset(range(4, 8))}

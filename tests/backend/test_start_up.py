@@ -19,6 +19,7 @@ nx.community.partition_quality(G, nx.community.greedy_modularity_communities(G))
 list(nx.community.label_propagation_communities(G))
 list(nx.community.asyn_lpa_communities(G))
 list(nx.community.fast_label_propagation_communities(G))
+list(nx.community.k_clique_communities(G, 3))
 next(nx.community.girvan_newman(nx.karate_club_graph()))
 {HEAVY}
 """
@@ -30,10 +31,11 @@ def test_our_functions_need_neither_scikit_learn_nor_pandas(tmp_path):
 import sys, networkx as nx
 from skcommunity.backend._catalogue import FUNCTIONS
 G = nx.ring_of_cliques(3, 4)
-for name in FUNCTIONS:
+for name in FUNCTIONS.keys() & vars(nx.community).keys():
     function = getattr(nx.community, name)
-    measures = name in ("modularity", "partition_quality")
-    result = function(G, *[[set(G)]] * measures, backend="skcommunity")
+    measures = name.endswith(("modularity", "quality"))
+    second = [[set(G)]] * measures + [3] * name.startswith("k_")
+    result = function(G, *second, backend="skcommunity")
     measures or list(result)
 {HEAVY}
 """

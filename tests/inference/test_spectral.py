@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import GridSearchCV
 
 from skcommunity import Spectral, to_adjacency
@@ -135,3 +136,10 @@ def test_grid_search_picks_the_planted_number(k, p):
     adjacency, _ = make_sbm([1200 // k] * k, p, 0.01, random_state=0)
     search = GridSearchCV(Spectral(random_state=0), {"n_clusters": range(2, 9)})
     assert search.fit(adjacency).best_params_ == {"n_clusters": k}
+
+
+def test_eigenvectors_that_do_not_settle_give_a_warning(monkeypatch):
+    monkeypatch.setattr("skcommunity._inference.eigen._MAX_RESTARTS", 1)
+    with pytest.warns(ConvergenceWarning, match="eigenvectors did not settle"):
+        labels = Spectral(3, random_state=0).fit_predict(nx.path_graph(2000))
+    assert set(labels) == {0, 1, 2}

@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -187,3 +188,28 @@ def test_a_full_disk_leaves_nothing_behind(new_process, tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "write_bytes", write_half)
     assert new_kernel()(np.arange(5)) == 10
     assert list(tmp_path.glob("cache/*/*")) == []
+
+
+@pytest.mark.parametrize(
+    "private",
+    [
+        "numba.core.compiler.CompileResult._rebuild",
+        "numba.core.compiler.CompileResult._reduce",
+        "numba.core.codegen.CPUCodegen.magic_tuple",
+        "numba.core.codegen.CPUCodeLibrary.has_dynamic_globals",
+        "numba.core.serialize.dumps",
+        "numba.core.registry.cpu_target",
+    ],
+)
+def test_a_change_in_numba_costs_only_the_cache(new_process, monkeypatch, private):
+    new_process(compiling=True)
+    assert new_kernel()(np.arange(5)) == 10
+    owner, name = private.rsplit(".", 1)
+    owner = resolve_name(owner)
+    for each in getattr(owner, "__mro__", [owner]):
+        if name in vars(each):
+            monkeypatch.delattr(each, name)
+    assert not hasattr(owner, name)
+    new_process(compiling=True)
+    assert new_kernel()(np.arange(5)) == 10
+    assert new_kernel()(np.arange(5.0)) == 10
