@@ -34,5 +34,6 @@ def _count_in(graph: Graph, seed: int) -> int:
     labels = Louvain(random_state=seed).fit_predict(large)
     endless = labels.max() >= MAX_COUNT or is_wide(large, labels, run.rng)
     cap = MAX_WIDE_COUNT if endless else MAX_COUNT
-    count = count_communities(graph, run, cap + 1)
+    # The spectrum of a small graph is too noisy to show a second community.
+    count = max(count_communities(graph, run, cap + 1), 1 + labels.any())
     return count if count <= cap else MAX_COUNT + 1

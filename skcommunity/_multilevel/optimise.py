@@ -15,7 +15,6 @@ from skcommunity._runtime.run import Run
 # Under limits or among negative weights, single moves get stuck far from the best, so
 # even the least effort includes a short search.
 _LIMITED_EFFORT, _SIGNED_EFFORT = 2, 4
-HOOK = lambda o, l, r: l
 
 
 def optimise(
@@ -51,8 +50,6 @@ def optimise(
     if objective.has_floor:
         labels = iterate(objective, meet_floor(objective, labels, run), run, tol).labels
         labels = reconnect(objective, labels, run)
-    if start is None and (objective.signed or objective.limits is not None):
-        labels = HOOK(objective, labels, run)
     budget = effort - 1
     if start is None and objective.signed:
         budget += _SIGNED_EFFORT
@@ -60,6 +57,6 @@ def optimise(
         budget += _LIMITED_EFFORT
     if budget > 0:
         labels = search(replace(objective, inertia=None), labels, budget, run)
-    return factor, outcome if labels is outcome.labels else Outcome(
-        labels, outcome.n_iter
-    )
+    if labels is not outcome.labels:
+        outcome = Outcome(labels, outcome.n_iter)
+    return factor, outcome

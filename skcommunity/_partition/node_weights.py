@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from skcommunity._adapters import is_igraph
+from skcommunity._adapters import is_igraph, is_table
 from skcommunity._adapters.nodes import in_node_order
 
 
@@ -17,7 +17,8 @@ def read_node_weights(node_weight: Any, source: Any, nodes: np.ndarray) -> np.nd
     """Return a checked weight for each of ``nodes``; ``source`` has the attributes."""
     if node_weight is None:
         return np.ones(len(nodes))
-    if isinstance(node_weight, str) or not hasattr(node_weight, "__len__"):
+    has_values = hasattr(node_weight, "__len__") or is_table(node_weight)
+    if isinstance(node_weight, str) or not has_values:
         node_weight = _attribute(source, node_weight)
     listed = in_node_order(node_weight, nodes, "node_weight")
     is_array = hasattr(listed, "__array__")

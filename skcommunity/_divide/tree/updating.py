@@ -15,8 +15,8 @@ from skcommunity._divide.tree.shares import (
 from skcommunity._divide.tree.splitting import MAX_LEVELS, split_leaves, top_level
 from skcommunity._graph import Graph, from_edges
 from skcommunity._modularity.objective import Quadratic
-from skcommunity._multilevel.hierarchy import singletons, top_labels
-from skcommunity._multilevel.leiden import climb
+from skcommunity._multilevel.hierarchy import singletons
+from skcommunity._multilevel.leiden import improved
 from skcommunity._multilevel.limits import Limits
 from skcommunity._runtime.run import Run
 
@@ -163,7 +163,7 @@ def _join(
         total=float(small.degrees.sum()),
         limits=Limits(loads),
     )
-    groups = top_labels(climb(objective, singletons(small.n_nodes), run)[0])
+    groups = improved(objective, singletons(small.n_nodes), run)
     numbers = n_spent + np.arange(small.n_nodes)
     numbers[groups[len(free) :]] = hosts
     return numbers[groups[: len(free)]]
