@@ -44,10 +44,9 @@ def iterate(
     theta: float | None = None,
 ) -> Outcome:
     """Climb the levels and move single nodes, until that gains no more than ``tol``."""
-    if objective.head_start and labels.max() + 1 == len(labels):
-        labels, _ = move_nodes(objective.scaled(objective.head_start), labels, run)
-        renumber(labels)
-    labels, _ = move_nodes(objective, labels, run)
+    strict = objective.head_start and labels.max() + 1 == len(labels)
+    first = objective.scaled(objective.head_start or 1) if strict else objective
+    labels, _ = move_nodes(first, labels, run)
     with run.progress(None, "iteration") as bar:
         for n_iter in until_settled("Leiden's method"):  # noqa: B007
             parents, gain = climb(objective, labels, run, theta)
