@@ -23,7 +23,15 @@ from sklearn.metrics import (
 from sklearn.neighbors import KNeighborsTransformer
 from sklearn.pipeline import make_pipeline
 
-from benchmarks.common import hardware, print_table, spectral_clustering, timed
+from benchmarks.common import (
+    hardware,
+    median_time,
+    peak_bytes,
+    print_table,
+    spectral_clustering,
+    timed,
+)
+from benchmarks.graphs import load_adjacency
 from skcommunity import BlockModel, Leiden, read_graph, to_adjacency
 from skcommunity.datasets import make_sbm
 from skcommunity.metrics import misclustering_rate
@@ -37,6 +45,7 @@ from tests.helpers.block_models import (
 )
 from tests.helpers.real_graphs import (
     CHALLENGE,
+    NETWORKS,
     SUITE,
     UNLABELLED,
     MissingDataError,
@@ -44,10 +53,15 @@ from tests.helpers.real_graphs import (
     load,
     load_challenge,
     load_features,
+    load_network,
     load_suite,
 )
 
 SEEDS = range(100, 105)
+SCALING = [
+    *("lfr-20000", "lfr-200000", "neighbours-20000", "neighbours-200000"),
+    *("mesh-65000", "mesh-650000", "rmat-14", "rmat-17"),
+]
 
 
 def planted() -> None:
@@ -224,6 +238,62 @@ def speed() -> None:
     print_table("Time and error, against the faster of lobpcg and amg", header, rows())
 
 
+def networks() -> None:
+    def rows() -> Iterator[list]:
+        table = []
+        for name in NETWORKS:
+            adjacency, truth = load_network(name)
+            fits = [_fit_seeds(adjacency, cls) for cls in (BlockModel, Leiden)]
+            table.append([_mean_agreement(truth, models) for models in fits])
+            counts = [labels.max() + 1 for labels in fits[0][0].levels_]
+            yield [name, ", ".join(map(str, counts)), *(f"{x:.2f}" for x in table[-1])]
+        yield ["Mean", "", *(f"{x:.3f}" for x in np.mean(table, axis=0))]
+
+    header = ["Graph", "Levels", "BlockModel", "Leiden"]
+    print_table("AMI on real networks, mean of 3 seeds", header, rows())
+
+
+def whiskers() -> None:
+    def share(name: str, k: int) -> str:
+        ours, leiden = (
+            np.mean([m.modularity_ for m in _fit_seeds(load_adjacency(name), cls, k)])
+            for cls in (BlockModel, Leiden)
+        )
+        return f"{ours / leiden:.2f}"
+
+    rows = (
+        [name, *(share(name, k) for k in (2, 4, 8))]
+        for name in ("PGPgiantcompo", "as-22july06")
+    )
+    print_table("Modularity as a share of Leiden's", ["k", "2", "4", "8"], rows)
+
+
+def scaling() -> None:
+    def rows() -> Iterator[list]:
+        for name in SCALING:
+            adjacency = load_adjacency(name)
+            fits = [
+                lambda seed, cls=cls, graph=adjacency: cls(
+                    n_jobs=2, random_state=seed
+                ).fit(graph)
+                for cls in (BlockModel, Leiden)
+            ]
+            (ours, models), (leiden, peers) = (median_time(fit, 3) for fit in fits)
+            yield [
+                name,
+                f"{adjacency.nnz // 2:,}",
+                f"{ours:.2f}",
+                f"{ours / leiden:.1f}",
+                models[0].n_clusters_,
+                f"{models[0].modularity_:.3f} ({peers[0].modularity_:.3f})",
+                f"{peak_bytes(fits[0], 0) / adjacency.nnz * 2:.0f}",
+            ]
+
+    header = ["Graph", "Edges", "Seconds", "Leiden fits", "k found"]
+    header += ["Modularity (Leiden's)", "Bytes an edge"]
+    print_table("Two threads, median of 3", header, rows())
+
+
 def memory() -> None:
     # A fresh process for each fit, so that the peak is its own.
     context = multiprocessing.get_context("spawn")
@@ -274,11 +344,14 @@ if __name__ == "__main__":
             planted,
             noise,
             suite,
+            networks,
+            whiskers,
             challenge,
             weights,
             real,
             search,
             speed,
+            scaling,
             memory,
         )
     }

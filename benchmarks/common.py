@@ -4,6 +4,7 @@ import os
 import platform
 import statistics
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -30,6 +31,16 @@ def median_time(call: Callable[[int], Any], repeats: int) -> tuple[float, list[A
     """Return the median seconds of ``call(seed)`` over some seeds, and the results."""
     seconds, results = zip(*(timed(call, seed) for seed in range(repeats)), strict=True)
     return statistics.median(seconds), list(results)
+
+
+def peak_bytes(function: Callable[..., Any], *args: Any) -> int:
+    """Return the most memory that a call has allocated at any one time."""
+    tracemalloc.start()
+    try:
+        function(*args)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def spectral_clustering(

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from benchmarks.common import hardware, print_table, timed
+from benchmarks.common import hardware, peak_bytes, print_table, timed
 from benchmarks.graphs import edge_ends, largest_component, load_adjacency
 from skcommunity import CommunityTree, Leiden, track_communities
 
@@ -30,14 +30,6 @@ def quality(graph: sparse.csr_array, leaves: np.ndarray) -> list[Any]:
     sizes = np.unique(leaves, return_counts=True)[1]
     inside = np.mean((leaves[sources] == leaves[targets])[sources != targets])
     return [np.sum(sizes > MAX_SIZE), f"{np.mean(sizes == 1):.1%}", f"{inside:.1%}"]
-
-
-def peak_memory(model: Any, graph: sparse.csr_array) -> int:
-    tracemalloc.start()
-    model.fit(graph)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def fits(names: list[str], seeds: int) -> Rows:
@@ -69,7 +61,9 @@ def fits(names: list[str], seeds: int) -> Rows:
         for row in rows:
             if row.is_final_cluster:
                 leaves[int(row.node)] = row.cluster
-        memory = peak_memory(model, graph) / peak_memory(Leiden(random_state=0), graph)
+        memory = peak_bytes(model.fit, graph) / peak_bytes(
+            Leiden(random_state=0).fit, graph
+        )
         title = f"{name}, {len(edges):,} edges"
         seconds = [f"{statistics.median(each):.3f}" for each in (ours, theirs)]
         yield [

@@ -34,11 +34,12 @@ OPTIONS: dict[str, list[dict[str, Any]]] = {
     "MeanField": [{}],
     "SDP": [{}, {"n_clusters": 3}],
     "Louvain": [{}],
-    "CondonKarp": [{}],
+    "CondonKarp": [{}, {"multilevel": True}],
     "ExactRecovery": [{}],
     "Spectral": [{}],
     "PACE": [{}],
     "GALE": [{}],
+    "CommunityTree": [{}, {"max_size": 2}],
 }
 
 
@@ -142,7 +143,7 @@ def _read_and_score() -> None:
 def _serve_dask() -> None:
     distributed_kernels.call_each()
     labels, totals = np.zeros(1, np.int32), np.zeros(2)
-    partition = move_kernels.Partition(labels, np.zeros((1, 1)), totals, totals)
+    partition = move_kernels.MoveState(labels, np.zeros((1, 1)), totals, totals)
     sweep = move_kernels.Sweep(0, np.empty(0, bool), labels, np.empty(1))
     move_kernels.drop_stale_choices(partition, sweep, np.arange(1), totals)
 

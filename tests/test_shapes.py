@@ -14,7 +14,6 @@ from skcommunity._graph.labels import close_gaps
 from skcommunity.metrics import misclustering_rate
 from tests.helpers import shapes
 from tests.helpers.estimators import ESTIMATORS, having, make, takes
-from tests.helpers.shape_exemptions import exemption
 
 DRAWS = range(int(os.environ.get("SKCOMMUNITY_DRAWS", "1")))
 
@@ -25,10 +24,8 @@ pytestmark = [
 ]
 
 
-def start(cls, shape, draw):
-    """Skip what is excused; every method gets the same graphs."""
-    if reason := exemption(cls.__name__, shape):
-        pytest.skip(reason)
+def start(shape, draw):
+    """Return a generator, so that every method gets the same graphs."""
     return np.random.default_rng([crc32(shape.encode()), draw])
 
 
@@ -62,7 +59,7 @@ MODES = [
 @pytest.mark.parametrize("core", shapes.CORES)
 @pytest.mark.parametrize(("cls", "given"), MODES)
 def test_a_change_leaves_the_answer(cls, given, core, change, draw):
-    rng = start(cls, change.__name__, draw)
+    rng = start(change.__name__, draw)
     adjacency, truth = core(rng)
     labels = fit(cls, change(adjacency, rng), truth.max() + 1 if given else None)
     assert misclustering_rate(truth, labels[: len(truth)]) <= 0.05
@@ -72,20 +69,20 @@ def test_a_change_leaves_the_answer(cls, given, core, change, draw):
 @pytest.mark.parametrize("wide", shapes.WIDE)
 @pytest.mark.parametrize("cls", having("n_clusters"))
 def test_copies_are_the_communities(cls, wide, joined, draw):
-    rng = start(cls, f"{wide.__name__} {'joined' if joined else 'apart'}", draw)
+    rng = start(f"{wide.__name__} {'joined' if joined else 'apart'}", draw)
     adjacency, truth = shapes.copies(wide, rng, joined=joined)
     assert misclustering_rate(truth, fit(cls, adjacency, truth.max() + 1)) <= 0.02
 
 
 @pytest.mark.parametrize("cls", [cls for cls in ESTIMATORS if finds_k(cls)])
 def test_a_complete_graph_is_one_community(cls, draw):
-    size = start(cls, "complete", draw).integers(20, 60)
+    size = start("complete", draw).integers(20, 60)
     assert not fit(cls, nx.complete_graph(size), None).any()
 
 
 @pytest.mark.parametrize(("cls", "given"), MODES)
 def test_any_graph_gets_an_answer(cls, given, draw):
-    rng = start(cls, "anything", draw)
+    rng = start("anything", draw)
     for _ in range(20):
         adjacency = shapes.anything(rng)
         k = int(rng.integers(1, 4)) if given else None

@@ -41,9 +41,9 @@ from skcommunity._likelihood.components import (
     with_tiny,
 )
 from skcommunity._modularity.leiden import Leiden
-from skcommunity._modularity.local_moves import move_nodes
 from skcommunity._modularity.louvain import Louvain
 from skcommunity._modularity.objective import OBJECTIVES
+from skcommunity._multilevel.moves import move_nodes
 from skcommunity._runtime.parameters import Rule, integer, optional, real
 from skcommunity._runtime.run import Run, Solution
 from skcommunity.sampling import RandomNodes

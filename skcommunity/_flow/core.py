@@ -2,20 +2,14 @@
 
 import numpy as np
 
-from skcommunity._flow.objective import MapObjective, map_objective
-from skcommunity._graph import Graph
+from skcommunity._flow.objective import MapObjective
 from skcommunity._multilevel.hierarchy import connected_pieces, renumber, singletons
 from skcommunity._multilevel.leiden import improved, iterate
 from skcommunity._multilevel.optimise import optimise
 from skcommunity._runtime.run import Run, Solution
 
-_TOL = 1e-3  # as a share of the code length of one community
-_MARKOV_TIME = 1.5
-
-
-def map_equation_labels(graph: Graph, run: Run) -> np.ndarray:
-    """Return the labels of ``MapEquation()``, for methods that start from them."""
-    return minimise(map_objective(graph), None, run).labels
+_TOL = 1e-2  # as a share of the code length of one community
+_MARKOV_TIME = 1.5  # A still faster walk also joins what should stay apart.
 
 
 def minimise(

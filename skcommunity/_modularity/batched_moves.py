@@ -13,7 +13,7 @@ import numpy as np
 
 from skcommunity._graph.quotient import sum_by_group
 from skcommunity._modularity import move_kernels
-from skcommunity._modularity.move_kernels import Partition, Sweep, make_tally
+from skcommunity._modularity.move_kernels import MoveState, Sweep, make_tally
 from skcommunity._multilevel.objective import Objective
 from skcommunity._multilevel.order import (
     count_calls,
@@ -52,7 +52,7 @@ class BatchedMover:
         n_nodes = graph.n_nodes
         self.graph, self.run = graph, run
         totals = np.ascontiguousarray(sum_by_group(mass, labels, 2 * n_nodes).T)
-        self.partition = Partition(labels, mass, totals[0], totals[-1])
+        self.partition = MoveState(labels, mass, totals[0], totals[-1])
         self.sweep = Sweep(
             span_bits=span_bits_of(n_nodes),
             awake=np.ones(n_nodes, bool),

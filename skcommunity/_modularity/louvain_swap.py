@@ -12,11 +12,11 @@ from skcommunity._adapters.labels import as_labels
 from skcommunity._base import CommunityEstimator
 from skcommunity._graph import Graph, weight_inside
 from skcommunity._graph.graph import row_chunks
+from skcommunity._graph.quotient import sum_by_group
 from skcommunity._likelihood import fill_clusters
 from skcommunity._modularity import swap_kernels
 from skcommunity._modularity.objective import (
     Objective,
-    community_mass,
     modularity_objective,
 )
 from skcommunity._modularity.swap_kernels import Parts
@@ -199,7 +199,7 @@ def make_parts(objective: Objective, labels: np.ndarray, n_parts: int) -> Parts:
         links=np.zeros((graph.n_nodes, n_parts)),
         degrees=graph.degrees,
         mass=mass,
-        part_mass=community_mass(mass, labels, n_parts).T.copy(),
+        part_mass=sum_by_group(mass, labels, n_parts),
     )
     for start, stop in row_chunks(graph.indptr):
         swap_kernels.count_links(graph.csr, start, stop, parts)
@@ -222,7 +222,7 @@ def _move_round(graph: Graph, parts: Parts, run: Run) -> int:
     pool_size, total = graph.n_nodes, 0
     for _ in until_settled("LouvainSwap", _MAX_CALLS):
         run.threads.checkpoint()
-        pool_size, n_moves = swap_kernels.move_nodes(
+        pool_size, n_moves = swap_kernels.move_at_random(
             graph.csr, parts, pool, pool_size, _WORK_PER_CALL, run.rng
         )
         total += n_moves

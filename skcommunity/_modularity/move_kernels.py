@@ -1,8 +1,4 @@
-"""The local moves of Louvain and Leiden, which take most of their time.
-
-The branch between the two ways to sum stays in ``choose_moves``. Inside a step, it
-makes numba count references to every array for every node, which costs a third.
-"""
+"""The local moves of Louvain and Leiden, which take most of their time."""
 
 from typing import NamedTuple
 
@@ -26,7 +22,7 @@ from skcommunity._runtime import inline, kernel, prefetch
 _NODE_WORK = 4  # links that cost as much as coming to a node
 
 
-class Partition(NamedTuple):
+class MoveState(NamedTuple):
     """The state of the local moves on ``n`` nodes.
 
     Labels run below ``2 * n``: node ``u`` goes off alone by taking ``n + u``. With
@@ -61,21 +57,21 @@ def _mass_of(mass: np.ndarray, u: int) -> tuple[float, float]:
 
 @inline
 def _penalty(
-    partition: Partition, mass: tuple[float, float], label: int | int32
+    partition: MoveState, mass: tuple[float, float], label: int | int32
 ) -> float:
     _, _, out_totals, in_totals = partition
     return mass[0] * in_totals[uint32(label)] + mass[1] * out_totals[uint32(label)]
 
 
 @inline
-def _own_penalty(partition: Partition, mass: tuple[float, float], own: int) -> float:
+def _own_penalty(partition: MoveState, mass: tuple[float, float], own: int) -> float:
     """Return a node's penalty against the rest of its community."""
     on_itself = mass[0] * (mass[0] if partition.mass.shape[1] == 1 else 2 * mass[1])
     return _penalty(partition, mass, own) - on_itself
 
 
 @inline
-def _move(partition: Partition, u: int, mass: tuple[float, float], target: int) -> None:
+def _move(partition: MoveState, u: int, mass: tuple[float, float], target: int) -> None:
     labels, _, out_totals, in_totals = partition
     own = uint32(labels[uint32(u)])
     labels[uint32(u)] = target
@@ -87,7 +83,7 @@ def _move(partition: Partition, u: int, mass: tuple[float, float], target: int) 
 
 @inline
 def _offer_by_label(
-    partition: Partition, tally: Tally, mass: tuple[float, float], degree: uint64
+    partition: MoveState, tally: Tally, mass: tuple[float, float], degree: uint64
 ) -> float:
     """Turn the sums into offers, and return the best.
 
@@ -104,7 +100,7 @@ def _offer_by_label(
 
 @inline
 def _offer_by_hash(
-    partition: Partition, tally: Tally, mass: tuple[float, float], degree: uint64
+    partition: MoveState, tally: Tally, mass: tuple[float, float], degree: uint64
 ) -> float:
     best = -np.inf
     for j in range(degree):
@@ -118,7 +114,7 @@ def _offer_by_hash(
 @kernel
 def choose_moves(
     graph: CSR,
-    partition: Partition,
+    partition: MoveState,
     sweep: Sweep,
     spans: np.ndarray,
     tally: Tally,
@@ -189,7 +185,7 @@ def choose_moves(
 
 @kernel
 def apply_moves(
-    partition: Partition, sweep: Sweep, spans: np.ndarray
+    partition: MoveState, sweep: Sweep, spans: np.ndarray
 ) -> tuple[float, int]:
     """Make, in order, the chosen moves that still gain.
 
@@ -221,7 +217,7 @@ def apply_moves(
 
 @kernel
 def drop_stale_choices(
-    partition: Partition, sweep: Sweep, spans: np.ndarray, leaving: np.ndarray
+    partition: MoveState, sweep: Sweep, spans: np.ndarray, leaving: np.ndarray
 ) -> None:
     """Keep nodes out of a community that most of its mass leaves before their turn.
 

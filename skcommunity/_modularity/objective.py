@@ -7,7 +7,6 @@ import numpy as np
 from numpy import uint32
 
 from skcommunity._graph import Graph
-from skcommunity._graph.quotient import sum_by_group
 from skcommunity._likelihood.modularity import sign_layers
 from skcommunity._modularity.batched_moves import BatchedMover
 from skcommunity._multilevel.ledger import AMOUNTS, LINKS, Ledger
@@ -137,8 +136,3 @@ def _null_model(
 
 
 OBJECTIVES = {"modularity": modularity_objective, "cpm": cpm_objective}
-
-
-def community_mass(mass: np.ndarray, labels: np.ndarray, size: int) -> np.ndarray:
-    """Return the summed mass of each of ``size`` communities, column by column."""
-    return sum_by_group(mass, labels, size).T

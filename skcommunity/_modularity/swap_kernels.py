@@ -96,7 +96,7 @@ def _move(graph: CSR, parts: Parts, u: int, target: int) -> int:
 
 
 @kernel
-def move_nodes(
+def move_at_random(
     graph: CSR,
     parts: Parts,
     pool: tuple[np.ndarray, np.ndarray],

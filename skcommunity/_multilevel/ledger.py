@@ -17,7 +17,7 @@ from skcommunity._runtime import inline, kernel, prefetch
 BOUNDARY, MEMO, LINKS, AMOUNTS = range(PINS + 1, PINS + 5)
 # A gain below this share of the terms it is made of is rounding, and would cycle.
 MIN_GAIN = 1e-10
-_MAX_OFFERS = 8
+_MAX_OFFERS = 32
 
 
 class Ledger(NamedTuple):
@@ -147,7 +147,6 @@ def may_join(ledger: Ledger, u: int, other: int, least_relief: float) -> bool:
     left, joined = totals[own, SIZE], totals[other, SIZE]
     relief = _excess(ledger, left) - _excess(ledger, left - size)
     relief += _excess(ledger, joined) - _excess(ledger, joined + size)
-    # With "and", numba would count references to the ledger's arrays on every call.
     return (
         (relief >= least_relief)
         & (totals[other, PINS] + ledger.amounts[u, PINS] <= 1)

@@ -47,6 +47,7 @@ class Cooling(NamedTuple):
 
 _OF_PIECES = Cooling(200, 0.5, 6.0, 0.3)
 _OF_NODES = Cooling(20, 0.1, 0.4, 0.03)
+_ONCE = Cooling(25, 0.6, 0.6, 0.15)
 
 # Work is counted in plain fits. One takes as long as shaking so many times the
 # graph's entries, with those that stand for the overhead of its calls.
@@ -64,6 +65,15 @@ def search(
         while population.spent < budget and objective.total:
             population.breed(next(batches))
     return population.best.labels
+
+
+def annealed(objective: Objective, labels: np.ndarray, run: Run) -> np.ndarray:
+    """Return labels at least as good, after one cooling of the nodes."""
+    other = labels.copy()
+    _shake(objective, other, _ONCE.heats(objective.unit, objective.unit, run), run)
+    both = labels, improved(objective, other, run)
+    members = [_member(objective, each, run) for each in both]
+    return max(members, key=lambda member: member.score).labels
 
 
 def _schedule(

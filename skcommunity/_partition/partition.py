@@ -12,7 +12,7 @@ from skcommunity._partition.kernels.borders import (
     list_crossings,
     search_borders,
 )
-from skcommunity._partition.kernels.climbs import bisect, move_nodes
+from skcommunity._partition.kernels.climbs import bisect, sweep_rows
 from skcommunity._partition.kernels.queues import make_queues
 from skcommunity._partition.kernels.state import Links, Parts, count_links
 from skcommunity._partition.kernels.swaps import swap_pairs, vote
@@ -114,7 +114,7 @@ class Partition:
         parts, before = parts._replace(low=bounds.low, high=bounds.high), self.cut
         for start, stop in row_chunks(graph.indptr):
             self.run.threads.checkpoint()
-            self.cut -= move_nodes(graph, parts, links, start, stop)
+            self.cut -= sweep_rows(graph, parts, links, start, stop)
         return before - self.cut
 
     def climb(self) -> float:

@@ -10,10 +10,10 @@ from skcommunity._adapters.nodes import in_node_order
 from skcommunity._adapters.tables.table import as_table
 from skcommunity._graph import Graph
 from skcommunity.plot._axes import axes_or_new, require_matplotlib, size_in_points
+from skcommunity.plot._colouring import colouring_of
 from skcommunity.plot._layout import layout
 from skcommunity.plot._legend import add_legend, dot_style
 from skcommunity.plot._names import choose_names, write_names
-from skcommunity.plot._partition import partition_of
 
 _MAX_NODES_DRAWN = 30_000
 _MAX_EDGES_DRAWN = 20_000
@@ -74,11 +74,11 @@ def communities(
     4
     """
     given = as_graph(graph, weight, signed=True)
-    partition = partition_of(given, labels, palette)
+    colouring = colouring_of(given, labels, palette)
     graph = given.positive().normalized()
-    names = choose_names(with_labels, graph, partition)
-    points = layout(graph, partition) if pos is None else _points(pos, graph.nodes)
-    group_of, groups = partition.pooled(len(partition.colours))
+    names = choose_names(with_labels, graph, colouring)
+    points = layout(graph, colouring) if pos is None else _points(pos, graph.nodes)
+    group_of, groups = colouring.pooled(len(colouring.colours))
     faces, rims = np.array([dot_style(group) for group in groups]).swapaxes(0, 1)
 
     ax = axes_or_new(ax)
@@ -86,7 +86,7 @@ def communities(
     ax.set_axis_off()
     add_legend(ax, groups)
     areas = _areas(ax, graph).clip(150 if names.fit_inside else 0)
-    _draw_edges(ax, graph, partition.labels, faces[group_of], points)
+    _draw_edges(ax, graph, colouring.labels, faces[group_of], points)
     _draw_nodes(ax, faces[group_of], rims[group_of], points, areas)
     write_names(ax, names, points, areas, faces[group_of])
     _note_omissions(ax, graph, given)

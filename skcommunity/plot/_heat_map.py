@@ -12,8 +12,8 @@ from skcommunity.plot._axes import (
     short_names,
     size_in_points,
 )
+from skcommunity.plot._colouring import Group
 from skcommunity.plot._palette import is_dark
-from skcommunity.plot._partition import Group
 
 _MAX_ROWS_NAMED = 40
 _MAX_VALUES_WRITTEN = 12

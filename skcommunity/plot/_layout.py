@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from skcommunity._graph import Graph, aggregate, group_nodes, number_by_size
-from skcommunity.plot._partition import Partition
+from skcommunity.plot._colouring import Colouring
 
 _MAX_SPRING_NODES = 1500
 _MAX_DISCS = 100
@@ -17,11 +17,11 @@ _SPACING = 1.0  # The unit gives each node an area of pi.
 _PULL_BETWEEN = 0.2  # Of an edge between communities, against one inside.
 
 
-def layout(graph: Graph, partition: Partition) -> np.ndarray:
+def layout(graph: Graph, colouring: Colouring) -> np.ndarray:
     """Return a point for each node of an undirected graph, the same every time."""
     if graph.n_nodes <= _MAX_SPRING_NODES:
-        return _by_components(graph, partition.labels)
-    return _in_discs(graph, partition.pooled(_MAX_DISCS)[0])
+        return _by_components(graph, colouring.labels)
+    return _in_discs(graph, colouring.pooled(_MAX_DISCS)[0])
 
 
 def _in_discs(graph: Graph, discs: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from skcommunity.plot._axes import (
     require_matplotlib,
     short,
 )
-from skcommunity.plot._partition import Group
+from skcommunity.plot._colouring import Group
 
 _WHITE, _DARK_GREY = (1, 1, 1), (0.55, 0.55, 0.55)
 _MAX_WIDTH = 0.45  # As a share of the axes.

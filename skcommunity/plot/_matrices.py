@@ -13,6 +13,7 @@ from skcommunity._graph import Graph
 from skcommunity._graph.graph import row_chunks
 from skcommunity._runtime.parameters import check_parameters, integer
 from skcommunity.plot._axes import axes_or_new
+from skcommunity.plot._colouring import Colouring, as_colouring, colouring_of
 from skcommunity.plot._heat_map import (
     keep_names_inside,
     mark_groups,
@@ -21,7 +22,6 @@ from skcommunity.plot._heat_map import (
     show_matrix,
     write_values,
 )
-from skcommunity.plot._partition import Partition, as_partition, partition_of
 
 _MAX_COMEMBERS = 1000
 _MAX_BLOCKS = 30
@@ -70,9 +70,9 @@ def adjacency(
     """
     check_parameters("adjacency", {"bins": bins}, {"bins": integer(1)})
     graph = _as_shown(graph, weight)
-    partition = partition_of(graph, labels, palette)
+    colouring = colouring_of(graph, labels, palette)
     ax = axes_or_new(ax)
-    order = np.lexsort((-graph.degrees - graph.in_degrees, partition.labels))
+    order = np.lexsort((-graph.degrees - graph.in_degrees, colouring.labels))
     bins = min(bins, graph.n_nodes)
     cells = np.empty(graph.n_nodes, np.int32)
     cells[order] = np.arange(graph.n_nodes) * bins // graph.n_nodes
@@ -84,7 +84,7 @@ def adjacency(
         show_edges(ax, matrix)
     else:
         show_matrix(ax, matrix, graph.n_nodes, "weight")
-    _mark_rows(ax, partition, order)
+    _mark_rows(ax, colouring, order)
     name_rows(ax, graph.nodes, order)
     keep_names_inside(ax)
     return ax
@@ -125,20 +125,20 @@ def comembership(
     if not hasattr(model, "comembership"):
         raise TypeError(f"Expected a fitted PACE; got {type(model).__name__}.")
     check_is_fitted(model)
-    partition = as_partition(model, model.nodes_, palette)
+    colouring = as_colouring(model, model.nodes_, palette)
     if nodes is None:
         step = -(-len(model.nodes_) // _MAX_COMEMBERS)
-        numbers = np.argsort(partition.labels, kind="stable")[::step]
+        numbers = np.argsort(colouring.labels, kind="stable")[::step]
     else:
         numbers = fitted_positions(nodes, model.nodes_)
         if len(numbers) == 0:
             raise ValueError("nodes is empty.")
-        numbers = numbers[np.argsort(partition.labels[numbers], kind="stable")]
+        numbers = numbers[np.argsort(colouring.labels[numbers], kind="stable")]
 
     ax = axes_or_new(ax)
     matrix = model.comembership(model.nodes_[numbers].tolist())
     show_matrix(ax, matrix, len(numbers), "share of subgraphs together", top=1)
-    _mark_rows(ax, partition, numbers)
+    _mark_rows(ax, colouring, numbers)
     name_rows(ax, model.nodes_, numbers)
     keep_names_inside(ax)
     return ax
@@ -186,12 +186,12 @@ def block_matrix(
     """
     if labels is not None:
         graph = _as_shown(graph, weight)
-        group_of, groups = partition_of(graph, labels, palette).pooled(_MAX_BLOCKS)
+        group_of, groups = colouring_of(graph, labels, palette).pooled(_MAX_BLOCKS)
         matrix, quantity = _block_densities(graph, group_of), _mean_of(graph)
     elif hasattr(graph, "block_matrix_"):
         isolated = (graph.block_matrix_.sum(axis=1) == 0)[graph.labels_]
-        partition = as_partition(graph, graph.nodes_, palette, isolated)
-        group_of, groups = partition.pooled(_MAX_BLOCKS)
+        colouring = as_colouring(graph, graph.nodes_, palette, isolated)
+        group_of, groups = colouring.pooled(_MAX_BLOCKS)
         matrix = _pooled_rates(graph.block_matrix_, graph.labels_, group_of)
         quantity = _MEAN_EDGES if graph._weight_unit == 1 else _MEAN_WEIGHT
     else:
@@ -216,11 +216,11 @@ def _mean_of(graph: Graph) -> str:
     return _MEAN_EDGES if counts else _MEAN_WEIGHT
 
 
-def _mark_rows(ax: Any, partition: Partition, rows: np.ndarray) -> None:
+def _mark_rows(ax: Any, colouring: Colouring, rows: np.ndarray) -> None:
     """Mark the communities of the nodes in ``rows``, pooling any too small to see."""
-    sizes = np.bincount(partition.labels)
-    n_visible = np.count_nonzero(sizes >= len(partition.labels) / 300)
-    group_of, groups = partition.pooled(max(int(n_visible), len(partition.colours)))
+    sizes = np.bincount(colouring.labels)
+    n_visible = np.count_nonzero(sizes >= len(colouring.labels) / 300)
+    group_of, groups = colouring.pooled(max(int(n_visible), len(colouring.colours)))
     mark_groups(ax, groups, np.bincount(group_of[rows], minlength=len(groups)))
 
 

@@ -10,8 +10,8 @@ from skcommunity._adapters.nodes import positions_of
 from skcommunity._graph import Graph
 from skcommunity._output.ties import hubs, ties_of
 from skcommunity.plot._axes import PLAIN_TEXT, short_names
+from skcommunity.plot._colouring import Colouring
 from skcommunity.plot._palette import is_dark
-from skcommunity.plot._partition import Partition
 
 _MAX_ALL_NAMED = 40
 
@@ -28,7 +28,7 @@ class Names(NamedTuple):
     fit_inside: bool
 
 
-def choose_names(with_labels: Any, graph: Graph, partition: Partition) -> Names:
+def choose_names(with_labels: Any, graph: Graph, colouring: Colouring) -> Names:
     """Return the names that ``with_labels`` asks for."""
     if with_labels is None:
         few = graph.n_nodes <= _MAX_ALL_NAMED
@@ -37,7 +37,7 @@ def choose_names(with_labels: Any, graph: Graph, partition: Partition) -> Names:
     if isinstance(with_labels, bool | np.bool_):
         nodes = np.argsort(-graph.degrees, kind="stable")[: None if with_labels else 0]
     elif isinstance(with_labels, Integral) and int(with_labels) >= 0:
-        nodes, optional = _hubs(graph, partition, int(with_labels)), True
+        nodes, optional = _hubs(graph, colouring, int(with_labels)), True
     elif isinstance(with_labels, Iterable) and not isinstance(with_labels, str):
         wanted = list(dict.fromkeys(with_labels))
         nodes = positions_of(wanted, graph.nodes)
@@ -78,9 +78,9 @@ def write_names(
         ax.add_artist(Placement(texts, names.nodes, points, radii, names.optional))
 
 
-def _hubs(graph: Graph, partition: Partition, count: int) -> np.ndarray:
+def _hubs(graph: Graph, colouring: Colouring, count: int) -> np.ndarray:
     """Return the first hub of each coloured community, then the second, and so on."""
-    strengths = ties_of(graph, partition.labels).inside
-    best, ranks = hubs(strengths, partition.labels, count)
-    coloured = partition.labels[best] < len(partition.colours)
+    strengths = ties_of(graph, colouring.labels).inside
+    best, ranks = hubs(strengths, colouring.labels, count)
+    coloured = colouring.labels[best] < len(colouring.colours)
     return best[coloured][np.argsort(ranks[coloured], kind="stable")]

@@ -1,5 +1,6 @@
 """What PACE and GALE have in common."""
 
+import copyreg
 import itertools
 
 import igraph
@@ -235,7 +236,9 @@ class UnpicklableError(Exception):
         super().__init__(f"{first} and {second}")
 
 
-def test_failure_on_all_subgraphs_raises_the_cause():
+def test_failure_on_all_subgraphs_raises_the_cause(monkeypatch):
+    # Importing Dask teaches pickle every exception that exists by then.
+    monkeypatch.delitem(copyreg.dispatch_table, UnpicklableError, raising=False)
     with pytest.raises(ValueError, match="'matrix' parameter of Spectral") as caught:
         GALE(Spectral(matrix="none")).fit(EASY)
     assert "failed on all 9 subgraphs" in caught.value.__notes__[0]

@@ -75,7 +75,7 @@ def test_arcs_trap_the_walk_where_edges_do_not():
 
 
 def test_more_effort_is_never_worse_and_soon_better():
-    graph = make_dcsbm([40] * 10, 0.08, 0.003, random_state=0)[0]
+    graph = make_dcsbm([40] * 20, 0.08, 0.003, random_state=0)[0]
     models = [MapEquation(effort=e, random_state=0).fit(graph) for e in (1, 2, 6, 20)]
     bits = [model.codelength_ for model in models]
     assert all(longer >= shorter for longer, shorter in pairwise(bits))

@@ -58,7 +58,11 @@ def _stand_ins(rng):
         "phase 2": (exact_recovery, "_phase_two", lambda g, *_: coins(g.n_nodes)),
         "alignment": (exact_recovery, "_are_opposed", lambda *_: coins(1)[0]),
         "majority": (exact_recovery, "_by_majority", cut),
-        "moves": (swap_kernels, "move_nodes", lambda _, parts, *__: (deal(parts), 0)),
+        "moves": (
+            swap_kernels,
+            "move_at_random",
+            lambda _, parts, *__: (deal(parts), 0),
+        ),
         "swaps": (swap_kernels, "swap_pairs", lambda _, parts, __: deal(parts)),
         "partners": (swap_kernels, "swap_with_part", lambda *_: 0),
         "random swaps": (Partition, "swap_at_random", lambda parts, _: deal(parts)),

@@ -36,7 +36,11 @@ class GreedyMerges:
     """A function whose repr, and so whose tests' ids, are the same in every process."""
 
     def __call__(self, graph):
-        return nx.community.greedy_modularity_communities(graph, weight="weight")
+        # networkx takes seconds on the larger graphs, and our backend gives its answer.
+        backend = "skcommunity" if len(graph) > 300 else "networkx"
+        return nx.community.greedy_modularity_communities(
+            graph, weight="weight", backend=backend
+        )
 
     def __repr__(self):
         return "GreedyMerges()"

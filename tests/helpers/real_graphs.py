@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from sklearn import datasets
 from sklearn.neighbors import kneighbors_graph
@@ -113,3 +114,26 @@ def _read(name):
 
 def _read_labels(name):
     return dict(np.loadtxt(data_path(name), dtype=int).tolist())
+
+
+NETWORKS = ["cora_ai", "cora_databases", "eurosis", "news_3", "news_5"]
+
+
+def load_network(name):
+    """Return the adjacency matrix and the labels of one of ``NETWORKS``."""
+    (adjacency,), labels = load_layers(f"networks/{name}")
+    return adjacency, labels
+
+
+def load_layers(folder):
+    """Return a matrix for each layer or slice, and labels in which -1 is unknown."""
+    edges = pd.read_csv(data_path(f"{folder}/edges.tsv.gz"), sep="\t")
+    labels = pd.read_csv(data_path(f"{folder}/labels.tsv.gz"), sep="\t")["label"]
+    labels = pd.factorize(labels.where(labels.astype(str) != "-1"))[0]
+    keys = edges.get("layer", edges.get("slice", np.zeros(len(edges))))
+    graphs = []
+    for _, part in edges.groupby(keys):
+        weights = np.array(part.get("weight", np.ones(len(part))), float)
+        arcs = sparse.csr_array((weights, (part["u"], part["v"])), (len(labels),) * 2)
+        graphs.append(arcs + arcs.T)
+    return graphs, labels

@@ -24,7 +24,7 @@ def faint_blocks():
 )
 def test_more_effort_is_never_worse_and_soon_better(faint_blocks, options):
     gains = []
-    for seed in range(3):
+    for seed in range(5):
         models = [Leiden(**options, effort=e, random_state=seed) for e in (1, 2, 6, 20)]
         scores = [model.fit(faint_blocks).modularity_ for model in models]
         assert all(less <= more + 1e-12 for less, more in pairwise(scores))

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import warnings
 
 import networkx as nx
@@ -115,3 +116,12 @@ def test_kernels_avoid_what_numpy_and_numba_do_in_another_order():
             assert is_stable or getattr(call.func, "attr", "") not in order_matters, (
                 f"{each.__name__} calls {ast.unparse(call)}"
             )
+
+
+def test_inline_steps_return_only_numbers():
+    """They count no references, so an array that they returned would be freed early."""
+    numbers = r"tuple|None|bool|float|u?int\d*|Any|np"
+    for each in KERNELS:
+        if each.inlined:
+            returned = inspect.getsource(each).partition("->")[2].partition(":")[0]
+            assert not re.search(r"\w", re.sub(numbers, "", returned)), each.__name__

@@ -17,7 +17,7 @@ from skcommunity._adapters.tables.columns import (
 from skcommunity._adapters.tables.head import HEAD_ROWS, Column, Head
 from skcommunity._adapters.tables.names import find_name, plain
 from skcommunity._adapters.tables.request import Request
-from skcommunity._adapters.tables.shape import Shape, match_labels
+from skcommunity._adapters.tables.shape import Shape, order_of_columns
 
 _HEAD_CELLS, _MIN_HEAD_ROWS = 100_000, 20
 
@@ -135,7 +135,7 @@ def square_frame(frame: pd.DataFrame, head: Head, shape: Shape) -> pd.DataFrame:
     rows, columns = list(map(str, frame.index)), list(map(str, frame.columns))
     if not shape.labelled and set(rows) != set(columns):
         return frame.set_axis(frame.columns)
-    order, by_rows = match_labels(rows, columns)
+    order, by_rows = order_of_columns(rows, columns)
     nodes = frame.index if by_rows else frame.columns
     return frame.iloc[:, order].set_axis(nodes).set_axis(nodes, axis=1)
 

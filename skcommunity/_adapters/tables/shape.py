@@ -82,7 +82,7 @@ def _has_row_labels(head: Head) -> bool:
     return not first.measures or (head.has_header and _are_marks(others))
 
 
-def match_labels(rows: list[str], columns: list[str]) -> tuple[list[int], bool]:
+def order_of_columns(rows: list[str], columns: list[str]) -> tuple[list[int], bool]:
     """Return the column of each row of a matrix, and whether the rows name nodes."""
     position = {name: i for i, name in enumerate(columns)}
     if not len(set(rows)) == len(rows) == len(columns) == len(position):
@@ -124,7 +124,7 @@ def _is_labelled_matrix(head: Head) -> bool:
             return labels.in_index and has_matrix_diagonal(_block(columns))
         return True
     if not labels.numeric and 2 * len(labels.values & set(names)) > len(names):
-        return True  # The few labels that differ are for match_labels to name.
+        return True  # The few labels that differ are for order_of_columns to name.
     if head.has_header:
         numbered = is_blank(labels.name) and _only_number(labels.cells, names)
         one_axis = numbered or _only_number(names, labels.cells)

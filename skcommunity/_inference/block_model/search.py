@@ -107,7 +107,7 @@ def _fit_any_number(contest: Contest) -> BlockFit:
             return simple
         contest.enter(simple)
         contest.bars_fringes = True
-    if simple.n_blocks <= 256:
+    if is_affordable(graph, simple.n_blocks):
         contest.enter(contest.fit(simple.labels))
     if not many and not trusted:
         _try_spectrum(contest, signal, {fewest, most})
@@ -149,7 +149,7 @@ def _try_degree_split(contest: Contest, labels: np.ndarray, k: int) -> None:
 def _narrowest(contest: Contest, k: int) -> BlockFit:
     """Return the leader or a union of Leiden's communities that cuts less.
 
-    Where ``k`` blocks are too few, the evidence favours equal slices wherever they fall.
+    Where ``k`` is too few, the evidence favours equal slices wherever they fall.
     """
     graph, fit = contest.guide, contest.leader
     pieces = contest.modules

@@ -6,7 +6,7 @@ import numpy as np
 
 from skcommunity._adapters.doubts import shown
 from skcommunity._adapters.tables.head import is_number
-from skcommunity._adapters.tables.shape import find_shape, match_labels
+from skcommunity._adapters.tables.shape import find_shape, order_of_columns
 from skcommunity._io.names import as_names
 from skcommunity._io.reading import Listing, Reading, describe_oblong, line_error
 from skcommunity._io.tables.header import Top, find_top
@@ -131,6 +131,6 @@ def _as_square(
     labels = [axis for axis in (rows, columns) if isinstance(axis, list)]
     if not labels:
         return listing._replace(names=np.arange(n_rows))
-    order, by_rows = match_labels(labels[0], labels[-1])
+    order, by_rows = order_of_columns(labels[0], labels[-1])
     names = as_names(labels[0] if by_rows else labels[-1])
     return listing._replace(names=names, targets=np.argsort(order)[listing.targets])

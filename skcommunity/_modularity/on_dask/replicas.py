@@ -9,7 +9,7 @@ import numpy as np
 from skcommunity._distributed.cluster import Cluster, Held
 from skcommunity._distributed.kernels import unpacked
 from skcommunity._graph.quotient import sum_by_group
-from skcommunity._modularity.move_kernels import Partition
+from skcommunity._modularity.move_kernels import MoveState
 
 
 @dataclass
@@ -21,9 +21,9 @@ class Replica:
     totals: np.ndarray
 
     @property
-    def partition(self) -> Partition:
+    def partition(self) -> MoveState:
         """The same arrays, as the kernels take them."""
-        return Partition(self.labels, self.mass, self.totals, self.totals)
+        return MoveState(self.labels, self.mass, self.totals, self.totals)
 
     def __sizeof__(self) -> int:
         return self.labels.nbytes + self.mass.nbytes + self.totals.nbytes

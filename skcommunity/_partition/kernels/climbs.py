@@ -33,7 +33,7 @@ _MAX_PATIENCE = 20_000
 
 
 @kernel
-def move_nodes(graph: CSR, parts: Parts, links: Links, start: int, stop: int) -> float:
+def sweep_rows(graph: CSR, parts: Parts, links: Links, start: int, stop: int) -> float:
     """Move each of some nodes to its best part that has room; return the gain."""
     total = 0.0
     for u in range(start, stop):

@@ -33,6 +33,10 @@ def entry(kernel: Any, cache_name: str) -> Any:
 def callee(kernel: Any) -> Any:
     """Return the dispatcher for calls from other kernels, which skip Python's side."""
     options = {"forceinline": kernel.inlined, "no_cpython_wrapper": True}
+    with suppress(AttributeError):
+        # Counting references to arguments can cost ten times the work of a small step.
+        if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt"):
+            options["_nrt"] = not kernel.inlined
     return numba.njit(**options, **_OPTIONS)(kernel.py_func)
 
 

@@ -109,7 +109,10 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile ``function`` into the kernels that call it, saving the call."""
+    """Compile ``function`` into the kernels that call it, saving the call.
+
+    It only borrows arrays, so it must neither allocate nor return one.
+    """
     return cast(Function, Kernel(function, inlined=True))
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import ConvergenceWarning
 
-from skcommunity import BlockModel, to_adjacency
+from skcommunity import BlockModel, Leiden, read_graph, to_adjacency
 from skcommunity._adapters import as_graph
 from skcommunity._graph import aggregate
 from skcommunity._graph.labels import close_gaps
@@ -19,6 +19,7 @@ from skcommunity._inference.block_model.weights import Weights
 from skcommunity._runtime.run import Run
 from skcommunity.datasets import make_dcsbm, make_sbm
 from skcommunity.metrics import description_length, misclustering_rate, recovery_regime
+from tests.helpers import shapes
 from tests.helpers.block_models import (
     PLANTED,
     calibration_error,
@@ -26,7 +27,7 @@ from tests.helpers.block_models import (
     power_law_graph,
     with_weights,
 )
-from tests.helpers.real_graphs import load
+from tests.helpers.real_graphs import data_path, load
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -236,3 +237,35 @@ def test_metrics_on_odd_input():
             metric(nx.Graph(), [])
         with pytest.raises(ValueError, match="2 entries for 3 nodes"):
             metric(nx.path_graph(3), [0, 1])
+
+
+def test_dense_faint_blocks_need_the_correction_for_echoes():
+    right, sure = [], []
+    for seed in range(3):
+        adjacency, truth = make_sbm([300] * 2, 0.325, 0.275, random_state=seed)
+        model = BlockModel(2, random_state=0).fit(adjacency)
+        right.append(1 - misclustering_rate(truth, model.labels_))
+        sure.append(model.membership_.max(axis=1).mean())
+    assert np.mean(right) > 0.75
+    assert np.mean(sure) == pytest.approx(np.mean(right), abs=0.05)
+
+
+@pytest.mark.parametrize("n_hubs", [1, 5])
+def test_hubs_hide_no_blocks(n_hubs):
+    adjacency, truth = make_sbm([400] * 3, 0.02, 0.0015, random_state=3)
+    for seed in range(n_hubs):
+        adjacency = shapes.hub(adjacency, np.random.default_rng(seed), 1 - seed / 10)
+    labels = BlockModel(random_state=0).fit_predict(adjacency)
+    assert misclustering_rate(truth, labels[:1200]) < 0.05
+
+
+@pytest.mark.parametrize("k", [2, 4])
+def test_a_given_count_is_not_spent_on_whiskers(k):
+    graph = read_graph(data_path("modularity/PGPgiantcompo.graph.gz"))
+    reference = Leiden(n_clusters=k, random_state=0).fit(graph).modularity_
+    assert BlockModel(k, random_state=0).fit(graph).modularity_ > 0.8 * reference
+
+
+def test_a_weighted_triangle_is_one_community():
+    triangle = np.array([[0, 5, 4], [5, 0, 3], [4, 3, 0]])
+    assert BlockModel().fit(triangle).n_clusters_ == 1

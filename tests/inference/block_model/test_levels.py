@@ -133,3 +133,13 @@ def test_one_progress_bar(capsys):
     shown = capsys.readouterr().err
     assert "BlockModel" in shown
     assert shown.count("\n") == 1
+
+
+def test_levels_go_up_to_a_few_communities_in_real_steps():
+    graph = nx.connected_watts_strogatz_graph(3000, 8, 0.03, seed=0)
+    counts = [
+        labels.max() + 1 for labels in BlockModel(random_state=0).fit(graph).levels_
+    ]
+    assert counts[0] > 20
+    assert counts[-1] <= 4
+    assert all(upper <= 0.75 * lower for lower, upper in itertools.pairwise(counts))

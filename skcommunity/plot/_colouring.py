@@ -27,7 +27,7 @@ class Group(NamedTuple):
         return self.n_pooled > 0 and self.name == "isolated"
 
 
-class Partition(NamedTuple):
+class Colouring(NamedTuple):
     """Labels in the order of drawing, and what the user calls each.
 
     The first ``n_large`` communities are worth showing apart, and the first of
@@ -57,15 +57,15 @@ class Partition(NamedTuple):
         return group_of[self.labels], groups
 
 
-def partition_of(graph: Graph, labels: Any, palette: Any) -> Partition:
+def colouring_of(graph: Graph, labels: Any, palette: Any) -> Colouring:
     """Return the partition of a graph by a fitted estimator or by any labels."""
     n_links = np.diff(graph.indptr) + np.bincount(graph.indices, None, graph.n_nodes)
-    return as_partition(labels, graph.nodes, palette, n_links == 2 * (graph.loops != 0))
+    return as_colouring(labels, graph.nodes, palette, n_links == 2 * (graph.loops != 0))
 
 
-def as_partition(
+def as_colouring(
     labels: Any, nodes: np.ndarray, palette: Any, isolated: np.ndarray | bool = False
-) -> Partition:
+) -> Colouring:
     """Order communities by size, but those that a mapping ``palette`` names first.
 
     A crowd of tiny communities is set aside to be pooled: those of one or two nodes,
@@ -96,7 +96,7 @@ def as_partition(
     n_large = len(order) - int(np.count_nonzero(tiny | alone))
     if chosen:
         palette = [chosen[name] for name in names[is_chosen].tolist()]
-    return Partition(
+    return Colouring(
         np.argsort(order).astype(np.int32)[numbers],
         names[order],
         as_colours(palette, n_large)[:n_large],
