@@ -15,9 +15,17 @@ from unittest import mock
 import numpy as np
 from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import adjusted_mutual_info_score
 from sklearn.model_selection import GridSearchCV
 
-from benchmarks.common import hardware, median_time, print_table, spectral_clustering
+from benchmarks.common import (
+    hardware,
+    median_time,
+    print_table,
+    spectral_clustering,
+    timed,
+)
+from benchmarks.graphs import load_adjacency
 from skcommunity import (
     CondonKarp,
     ExactRecovery,
@@ -37,17 +45,24 @@ from skcommunity.datasets import make_sbm
 from skcommunity.metrics import misclustering_rate
 from tests.helpers.coin_tosses import tossed
 from tests.helpers.planted import blocks, errors, heavy_tailed, two_blocks
-from tests.helpers.real_graphs import MissingDataError, load
+from tests.helpers.real_graphs import (
+    NETWORKS,
+    SUITE,
+    MissingDataError,
+    load,
+    load_network,
+    load_suite,
+)
 
 ESTIMATORS = CondonKarp, ShamirTsur, ExactRecovery, IsingSwap
 
 CONDON_KARP = CondonKarp(), CondonKarp(4, refine=False)
 SHAMIR_TSUR = ShamirTsur(), ShamirTsur(refine=False)
 FIND = ShamirTsur(equal_sizes=True)
-ONE_ROUND = CondonKarp(2, max_iter=1, refine=False)
-PUBLISHED_DUELS = CondonKarp(split="gap", max_iter=1, refine=False)
+ONE_ROUND = CondonKarp(2, max_iter=1, refine=False, multilevel=False)
+PUBLISHED_DUELS = CondonKarp(split="gap", max_iter=1, refine=False, multilevel=False)
 VOTES = ExactRecovery(), ExactRecovery(refine=False)
-PUBLISHED_VOTES = ExactRecovery(max_iter=1, n_init=1, refine=False)
+PUBLISHED_VOTES = ExactRecovery(max_iter=1, n_init=1, refine=False, multilevel=False)
 
 
 @cache
@@ -151,6 +166,7 @@ def stage_rows(model: Any, stage: str, cases: list) -> Iterator[list]:
     for name, draw in cases:
         draw = cache(draw)
         model.set_params(n_clusters=len(set(draw(0)[1])), n_init=1, refine=False)
+        model.set_params(multilevel=False)
         for start, context in [(stage, nullcontext()), ("random", tossed(stage))]:
             with context:
                 with without_repeats():
@@ -180,7 +196,7 @@ def move_rows() -> Iterator[list]:
         planted([1800, 200], 0.04, 0.01),
     ]:
         draw = cache(draw)
-        model = LouvainSwap(len(set(draw(0)[1])))
+        model = LouvainSwap(len(set(draw(0)[1])), multilevel=False)
         with tossed("moves"):
             start = mean_error(model, draw, n_init=1)
         yield [name, start, *(mean_error(model, draw, n_init=n) for n in (1, None))]
@@ -205,6 +221,59 @@ def moves() -> None:
     models = [cls(8, random_state=0).fit(graph) for cls in (LouvainSwap, IsingSwap)]
     rows = [[type(model).__name__, f"{model.modularity_:.2f}"] for model in models]
     print_table("CA-CondMat in 8 parts", ["Method", "Modularity"], rows)
+
+
+def multilevel_rows() -> Iterator[list]:
+    sets = [list(map(load_suite, SUITE)), list(map(load_network, NETWORKS))]
+
+    def means(cls: type, given: bool = True, **options: Any) -> list[str]:
+        def score(graph: Any, truth: np.ndarray, seed: int) -> float:
+            model = cls(
+                truth.max() + 1 if given else None, random_state=seed, **options
+            )
+            return adjusted_mutual_info_score(truth, model.fit_predict(graph))
+
+        scores = (
+            [score(*case, s) for case in cases for s in range(2)] for cases in sets
+        )
+        return [f"{np.mean(each):.2f}" for each in scores]
+
+    for cls in LouvainSwap, *ESTIMATORS[:3]:
+        name = cls.__name__
+        yield [name, "flat", *means(cls, multilevel=False)]
+        yield [name, "default", *means(cls)]
+        yield [name, "multilevel alone", *means(cls, multilevel=True)]
+        with tossed("coarse moves" if cls is LouvainSwap else "coarse cuts"):
+            yield [name, "the same, from a random start", *means(cls, multilevel=True)]
+        if cls().n_clusters is None:
+            yield [name, "k found, flat", *means(cls, False, multilevel=False)]
+            yield [name, "k found", *means(cls, False)]
+
+
+def cost_rows() -> Iterator[list]:
+    graphs = [make_sbm([5000] * 4, 0.008, 0.0007, random_state=0)[0]]
+    graphs += [load_adjacency(f"mesh-{size}") for size in (65_000, 650_000)]
+    for cls in LouvainSwap, *ESTIMATORS[:3]:
+        auto, flat = (
+            lambda graph, model=cls(4, multilevel=option, random_state=0): timed(
+                model.fit, graph
+            )[0]
+            for option in ("auto", False)
+        )
+        auto(load_adjacency("mesh-30000"))
+        ratio = min(map(auto, graphs[:1] * 3)) / min(map(flat, graphs[:1] * 3))
+        small, large = map(auto, graphs[1:])
+        yield [cls.__name__, f"{ratio:.2f}", f"{large:.1f}", f"{large / small:.1f}"]
+
+
+def multilevel() -> None:
+    header = ["Method", "Form", "Eleven graphs", "Networks"]
+    print_table("Mean AMI of two seeds", header, multilevel_rows())
+
+
+def cost() -> None:
+    header = ["Method", "Planted, over flat", "Mesh of 2M edges, s", "Over 0.2M edges"]
+    print_table('The time of multilevel="auto", with k = 4', header, cost_rows())
 
 
 def speed_rows(n_blocks: int, degree: int) -> Iterator[list]:
@@ -261,7 +330,10 @@ def search() -> None:
 
 
 if __name__ == "__main__":
-    tables = {f.__name__: f for f in (accuracy, count, stages, moves, speed, search)}
+    tables = {
+        f.__name__: f
+        for f in (accuracy, count, stages, moves, multilevel, cost, speed, search)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}")
     choices = parser.parse_args().tables or ["accuracy", "speed"]

@@ -2,6 +2,7 @@
 
 from unittest.mock import Mock
 
+import networkx as nx
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score, matthews_corrcoef
@@ -130,3 +131,17 @@ def test_hopeless_sizes_warn(degree, size, count, message):
     model = GALE(n_clusters=2, subgraph_size=size, n_subgraphs=count, n_traversals=1)
     with pytest.warns(UserWarning, match=f"{message}.*Leave subgraph_size"):
         model.fit(adjacency)
+
+
+@pytest.mark.parametrize("cls", [PACE, GALE])
+def test_a_count_that_reaches_its_cap_is_reported(cls):
+    ring = nx.ring_of_cliques(120, 6)
+    with pytest.warns(UserWarning, match="reached its cap"):
+        model = cls(random_state=0).fit(ring)
+    assert model.modularity_ > 0.85
+
+
+def test_subgraphs_that_are_most_of_a_large_graph_are_reported():
+    adjacency, _ = planted([6000] * 2, 4, 0.05)
+    with pytest.warns(UserWarning, match="saves nothing"):
+        GALE(n_clusters=2, random_state=0).fit(adjacency)

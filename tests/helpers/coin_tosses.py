@@ -11,11 +11,14 @@ from unittest import mock
 import numpy as np
 import pytest
 
+from skcommunity import LouvainSwap
 from skcommunity._modularity import swap_kernels
 from skcommunity._partition import multilevel
 from skcommunity._partition.partition import Partition
 from skcommunity._planted import condon_karp, exact_recovery, narrowing, pivot_search
+from skcommunity._planted.estimator import BisectingEstimator
 from skcommunity._planted.pivot_search import PivotSearch
+from skcommunity._runtime.run import Solution
 
 
 def _stand_ins(rng):
@@ -40,7 +43,13 @@ def _stand_ins(rng):
     def clusters(graph, *_):
         return rng.permutation(graph.n_nodes).astype(np.int32) // 4
 
+    def anywhere(model, *args):
+        labels = np.arange(args[-2].graph.n_nodes, dtype=np.int32) % model.n_clusters
+        return Solution(rng.permutation(labels))
+
     return {
+        "coarse cuts": (BisectingEstimator, "_start", anywhere),
+        "coarse moves": (LouvainSwap, "_start", anywhere),
         "duels": (condon_karp, "_duel", lambda graph, *_: coins(graph.n_nodes)),
         "gap cut": (condon_karp, "_by_gap", cut),
         "variance cut": (condon_karp, "by_variance", cut),
