@@ -3,7 +3,6 @@
 Name parts to run only those, as in ``python -m benchmarks.block_model suite``.
 """
 
-import argparse
 import multiprocessing
 import resource
 import sys
@@ -24,10 +23,10 @@ from sklearn.neighbors import KNeighborsTransformer
 from sklearn.pipeline import make_pipeline
 
 from benchmarks.common import (
-    hardware,
     median_time,
     peak_bytes,
     print_table,
+    run_parts,
     spectral_clustering,
     timed,
 )
@@ -48,7 +47,6 @@ from tests.helpers.real_graphs import (
     NETWORKS,
     SUITE,
     UNLABELLED,
-    MissingDataError,
     data_path,
     load,
     load_challenge,
@@ -338,33 +336,7 @@ def _count(graph: object, seed: int) -> int:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part
-        for part in (
-            planted,
-            noise,
-            suite,
-            networks,
-            whiskers,
-            challenge,
-            weights,
-            real,
-            search,
-            speed,
-            scaling,
-            memory,
-        )
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}")
-    names = parser.parse_args().parts or list(parts)
-    if unknown := set(names) - set(parts):
-        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
-    print(hardware())
     for graph in (nx.karate_club_graph(), nx.barbell_graph(9, 0)):
         BlockModel().fit(graph)  # Loads the kernels.
-    for name in names:
-        try:
-            parts[name]()
-        except MissingDataError as error:
-            print(f"\nSkipped: {error}.")
+    accuracy = planted, noise, suite, networks, whiskers, challenge, weights, real
+    run_parts(__doc__, [*accuracy, search, speed, scaling, memory])

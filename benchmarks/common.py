@@ -1,5 +1,6 @@
 """Timing, tables and peers that several benchmarks share."""
 
+import argparse
 import os
 import platform
 import statistics
@@ -15,6 +16,7 @@ from scipy import sparse
 from sklearn.cluster import SpectralClustering
 
 from skcommunity._runtime.jit import policy
+from tests.helpers.real_graphs import MissingDataError
 
 # A warm-up on a small graph must leave machine code behind, not be interpreted.
 policy.state.compiling = True
@@ -72,3 +74,19 @@ def hardware() -> str:
         ]
         processor = models[0].partition(":")[2].strip() if models else processor
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def run_parts(description: str | None, parts: Iterable[Callable[[], None]]) -> None:
+    """Run the parts that the command line names, or else all of them."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(by_name)}")
+    names = parser.parse_args().parts or list(by_name)
+    if unknown := set(names) - set(by_name):
+        parser.error(f"there is no part called {min(unknown)}")
+    print(hardware())
+    for name in names:
+        try:
+            by_name[name]()
+        except MissingDataError as error:
+            print(f"\nThe part {name} is skipped: {error}.")

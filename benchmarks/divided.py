@@ -1,11 +1,10 @@
 """PACE and GALE with their default subgraphs, beside their base on the whole graph.
 
-Run ``python -m benchmarks.divided``, or name some parts: ``planted`` (from easy
-to faint), ``leiden`` (the real graphs in the folder that SKCOMMUNITY_DATA names)
-and ``stages`` (what each stage adds, beside a base that tosses coins).
+Run ``python -m benchmarks.divided``, or name some parts: ``planted_graphs`` (from easy
+to faint), ``leiden`` (the real graphs in the folder that SKCOMMUNITY_DATA names),
+``stages`` (what each stage adds, beside a base that tosses coins) and ``defaults``.
 """
 
-import argparse
 import statistics
 import time
 import warnings
@@ -16,11 +15,21 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from benchmarks.common import hardware, print_table
-from skcommunity import GALE, PACE, SDP, Leiden, Spectral, read_graph, to_adjacency
+from benchmarks.common import median_time, print_table, run_parts
+from benchmarks.graphs import load_adjacency
+from skcommunity import (
+    GALE,
+    PACE,
+    SDP,
+    BlockModel,
+    Leiden,
+    Spectral,
+    read_graph,
+    to_adjacency,
+)
 from skcommunity.metrics import misclustering_rate
 from tests.helpers.divided import Coin, median_error, planted
-from tests.helpers.real_graphs import MissingDataError, data_path
+from tests.helpers.real_graphs import data_path
 
 # The block sizes, mean degree and q/p of each graph.
 PLANTED = {
@@ -120,20 +129,25 @@ def stages() -> None:
         print_table(f"Misplaced nodes on {FAINT}, subgraphs of 2400", header, rows())
 
 
-def main() -> None:
-    parts = {"planted": planted_graphs, "leiden": leiden, "stages": stages}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=", ".join(parts))
-    names = parser.parse_args().parts or parts
-    if unknown := set(names) - set(parts):
-        parser.error(f"there is no part called {min(unknown)}")
-    print(hardware())
-    for name in names:
-        try:
-            parts[name]()
-        except MissingDataError as error:
-            print(f"\nThe part {name} is skipped: {error}")
+def defaults() -> None:
+    def rows() -> Iterator[list[str]]:
+        for name in "CA-CondMat", "Email-Enron":
+            adjacency, unit = load_adjacency(name), 0.0
+            for model in BlockModel(), PACE(), GALE(), Spectral(8), GALE(n_clusters=8):
+                seconds, fits = median_time(
+                    lambda seed, model=model, graph=adjacency: (
+                        model.set_params(random_state=seed).fit(graph).modularity_
+                    ),
+                    3,
+                )
+                unit = unit or seconds
+                figures = f"{seconds / unit:.1f}", f"{np.mean(fits):.3f}"
+                yield [name, repr(model.set_params(random_state=None)), *figures]
+
+    header = ["Graph", "Estimator", "BlockModel fits", "Modularity"]
+    with warnings.catch_warnings(action="ignore"):
+        print_table("Without a base", header, rows())
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, [planted_graphs, leiden, stages, defaults])

@@ -8,7 +8,7 @@ import argparse
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, nullcontext
-from functools import cache
+from functools import cache, partial
 from typing import Any
 from unittest import mock
 
@@ -250,16 +250,15 @@ def multilevel_rows() -> Iterator[list]:
             yield [name, "k found", *means(cls, False)]
 
 
+def _seconds(cls: type, multilevel: bool | str, graph: Any) -> float:
+    return timed(cls(4, multilevel=multilevel, random_state=0).fit, graph)[0]
+
+
 def cost_rows() -> Iterator[list]:
     graphs = [make_sbm([5000] * 4, 0.008, 0.0007, random_state=0)[0]]
     graphs += [load_adjacency(f"mesh-{size}") for size in (65_000, 650_000)]
     for cls in LouvainSwap, *ESTIMATORS[:3]:
-        auto, flat = (
-            lambda graph, model=cls(4, multilevel=option, random_state=0): timed(
-                model.fit, graph
-            )[0]
-            for option in ("auto", False)
-        )
+        auto, flat = (partial(_seconds, cls, option) for option in ("auto", False))
         auto(load_adjacency("mesh-30000"))
         ratio = min(map(auto, graphs[:1] * 3)) / min(map(flat, graphs[:1] * 3))
         small, large = map(auto, graphs[1:])

@@ -4,7 +4,7 @@
 # names load on first use and nothing heavy may be imported here.
 from skcommunity._loading import load as _load
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULE_OF = {
     "Adjacency": "_adjacency",
@@ -14,17 +14,22 @@ _MODULE_OF = {
     "ExactRecovery": "_planted.exact_recovery",
     "FunctionClusterer": "_divide.function_clusterer",
     "GALE": "_divide.gale",
+    "GraphSmoother": "_inference.smoother",
     "IsingSwap": "_partition.ising_swap",
     "Leiden": "_modularity.leiden",
+    "LocalSearch": "_overlap.local_search",
     "Louvain": "_modularity.louvain",
     "LouvainSwap": "_modularity.louvain_swap",
     "MapEquation": "_flow.map_equation",
     "MeanField": "_inference.mean_field",
+    "MultiplexModel": "_inference.layers",
+    "OverlapModel": "_overlap.model",
     "PACE": "_divide.pace",
     "ProfileLikelihood": "_inference.profile_likelihood",
     "SDP": "_inference.sdp",
     "ShamirTsur": "_planted.shamir_tsur",
     "Spectral": "_inference.spectral",
+    "TemporalModel": "_inference.layers",
     "compile_kernels": "_compile",
     "from_biadjacency": "_adapters.from_biadjacency",
     "from_edges": "_adapters.from_edges",

@@ -16,17 +16,22 @@ from skcommunity._divide.pace import PACE as PACE
 from skcommunity._divide.tree import CommunityTree as CommunityTree
 from skcommunity._flow.map_equation import MapEquation as MapEquation
 from skcommunity._inference.block_model import BlockModel as BlockModel
+from skcommunity._inference.layers import MultiplexModel as MultiplexModel
+from skcommunity._inference.layers import TemporalModel as TemporalModel
 from skcommunity._inference.mean_field import MeanField as MeanField
 from skcommunity._inference.profile_likelihood import (
     ProfileLikelihood as ProfileLikelihood,
 )
 from skcommunity._inference.sdp import SDP as SDP
+from skcommunity._inference.smoother import GraphSmoother as GraphSmoother
 from skcommunity._inference.spectral import Spectral as Spectral
 from skcommunity._io import read_graph as read_graph
 from skcommunity._modularity.leiden import Leiden as Leiden
 from skcommunity._modularity.louvain import Louvain as Louvain
 from skcommunity._modularity.louvain_swap import LouvainSwap as LouvainSwap
 from skcommunity._output.tracking import track_communities as track_communities
+from skcommunity._overlap.local_search import LocalSearch as LocalSearch
+from skcommunity._overlap.model import OverlapModel as OverlapModel
 from skcommunity._partition.ising_swap import IsingSwap as IsingSwap
 from skcommunity._planted.condon_karp import CondonKarp as CondonKarp
 from skcommunity._planted.exact_recovery import ExactRecovery as ExactRecovery

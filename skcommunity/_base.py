@@ -1,6 +1,7 @@
 """The ``fit``, fitted attributes and methods that every estimator shares."""
 
 import inspect
+import os
 import warnings
 from collections.abc import Hashable, Mapping
 from functools import cached_property
@@ -32,11 +33,51 @@ from skcommunity._likelihood.components import (
     with_tiny,
 )
 from skcommunity._output import export as _export
+from skcommunity._output.attributes import read_attributes
+from skcommunity._output.findings import Findings
 from skcommunity._output.history import History, check_some_known
-from skcommunity._output.tables import community_table, level_columns, node_table
+from skcommunity._output.tables import node_table
 from skcommunity._runtime import SERIAL, Threads
 from skcommunity._runtime.parameters import Rule, check_parameters, integer
 from skcommunity._runtime.run import RandomStateLike, Run, Solution, make_rng
+
+
+class ReportMixin:
+    """Gives ``to_html`` to an estimator that has ``_findings``."""
+
+    _takes_several: ClassVar = False  # graphs, as layers or slices
+
+    def to_html(
+        self,
+        graph: Any,
+        path: str | os.PathLike[str],
+        attributes: Any = None,
+        *,
+        n_resamples: int | None = None,
+    ) -> None:
+        """Write a report to explore in a browser, as one file that works offline.
+
+        It has a map and a table of the communities, a search for nodes, and any tree,
+        flow over time or overlaps. Of a large graph it draws the largest communities
+        and their central nodes. It needs plotly and Jinja2, the extra ``report``.
+
+        Parameters
+        ----------
+        graph : graph
+            What was fitted.
+        path : str or path
+            The file to write.
+        attributes : DataFrame, str or list of str, optional
+            As for :meth:`summary`.
+        n_resamples : int or None, default=None
+            The refits for each community's
+            :func:`~skcommunity.model_selection.stability`, or 0 for none. The default
+            is 10 up to 50,000 edges, and 0 above.
+        """
+        from skcommunity._report import report_on  # It builds on all that lies between.
+
+        check_is_fitted(self, "labels_")
+        report_on(self, graph, path, attributes, n_resamples)
 
 
 def tag_graph_input(tags: Tags) -> Tags:
@@ -54,7 +95,7 @@ def graph_or_x(graph: Any, X: Any) -> Any:
     return X if graph is None else graph
 
 
-class CommunityEstimator(ClusterMixin, BaseEstimator):
+class CommunityEstimator(ReportMixin, ClusterMixin, BaseEstimator):
     """The base of all estimators.
 
     A subclass stores its parameters, lists their legal values in ``_rules``
@@ -119,7 +160,7 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
             labels = fill_clusters(graph, labels, n_clusters)
         labels = number_by_size(labels)[0]
         if not self._starts_warm():
-            vars(self).pop("_history", None)
+            self.__dict__.pop("_history", None)
             return labels
         history = self._history or History.start(self.nodes_, self.labels_)
         labels, self._history = history.advance(graph.nodes, labels)
@@ -141,10 +182,17 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         self.nodes_, self.labels_ = history.nodes[: len(labels)], labels
         self._history = history
 
-    def _levels_shown(self) -> list[np.ndarray]:
-        """Return the levels that tables list; a single one would repeat the labels."""
+    def _findings(self) -> Findings:
+        """Return the result for tables; a single level would repeat the labels."""
         levels = getattr(self, "levels_", [])
-        return levels if len(levels) > 1 else []
+        return Findings(self.nodes_, self.labels_, levels if len(levels) > 1 else ())
+
+    def _graphs(self, source: Any) -> list[Graph]:
+        return [self._convert(source)]
+
+    def _statistic(self) -> float:
+        """Return how strong the communities are, for a test against other graphs."""
+        return self.modularity_
 
     def fit(self, graph: Any = None, y: Any = None, *, X: Any = None) -> Self:
         """Find the communities of a graph.
@@ -261,7 +309,8 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         nodes : DataFrame
             Indexed by node, with its ``community`` and, if the estimator has a
             ``membership_``, that community's ``probability``. If it has several
-            ``levels_``, they follow as ``level_0``, ``level_1`` and so on. The index
+            ``levels_``, they follow as ``level_0``, ``level_1`` and so on. Where
+            communities overlap, ``communities`` lists all of the node's. The index
             of a two-sided graph has the side as its first level.
 
         Examples
@@ -276,15 +325,20 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         table = node_table(
             self.nodes_, self.labels_, getattr(self, "membership_", None)
         )
-        return table.assign(**level_columns(self._levels_shown()))
+        return table.assign(**self._findings().further_columns())
 
-    def summary(self, graph: Any, *, level: int | None = None) -> pd.DataFrame:
+    def summary(
+        self, graph: Any, attributes: Any = None, *, level: int | None = None
+    ) -> pd.DataFrame:
         """Return a row for each community.
 
         Parameters
         ----------
         graph : graph
             The fitted graph, or another of its nodes in any order.
+        attributes : DataFrame, str or list of str, optional
+            What else is known of the nodes: a frame indexed by node, or the names of
+            the graph's node attributes. Missing values are passed over.
         level : int or None, default=None
             An index into ``levels_``, to describe that level in place of ``labels_``.
 
@@ -298,7 +352,15 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
             - ``conductance``, as networkx defines it: NaN where it does not, and of
               the positive edges in a signed graph;
             - ``modularity``, the community's share of ``modularity_``;
-            - ``central_nodes``, a list of the three with the most weight inside.
+            - ``central_nodes``, a list of the three with the most weight inside;
+            - ``shared``, where communities overlap: the members that others have too;
+            - for an attribute of categories, ``NAME_mode`` and ``NAME_share``, its
+              commonest value and the share of that; for one of floats, ``NAME_mean``;
+              and for one of integers, all three.
+
+            ``attrs["agreement"]`` maps each attribute to its adjusted mutual
+            information with the labels, or for floats to its adjusted R², or for
+            integers to the larger of the two.
 
         Examples
         --------
@@ -313,7 +375,9 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         """
         check_is_fitted(self, "labels_")
         labels = self.labels_ if level is None else self._level(level)
-        return community_table(self._convert(graph), self.nodes_, labels)
+        found = Findings(self.nodes_, labels, cover=self._findings().cover)
+        known = read_attributes(attributes, graph, self.nodes_)
+        return found.summary(self._convert(graph), known)
 
     def annotate(self, graph: Any, name: str = "community") -> Any:
         """Write each node's label on a graph, in place.
@@ -324,7 +388,8 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
             A graph of the fitted nodes, in any order. An AnnData gets a categorical
             column of ``obs``.
         name : str, default="community"
-            The node attribute to write.
+            The node attribute to write. Where communities overlap, the list of all
+            the node's goes in ``communities``, or for another name in ``NAME_all``.
 
         Returns
         -------
@@ -333,6 +398,10 @@ class CommunityEstimator(ClusterMixin, BaseEstimator):
         """
         check_is_fitted(self, "labels_")
         _export.annotate(graph, name, self.nodes_, self.labels_)
+        if (cover := self._findings().cover) is not None:
+            lists = np.fromiter(cover.lists(), object, len(self.nodes_))
+            name = "communities" if name == "community" else f"{name}_all"
+            _export.annotate(graph, name, self.nodes_, lists)
         return graph
 
     def to_igraph(self, graph: Any) -> Any:

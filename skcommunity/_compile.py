@@ -16,7 +16,7 @@ from skcommunity._modularity import move_kernels
 from skcommunity._runtime.jit import cache, policy
 from skcommunity._runtime.parameters import check_parameters
 from skcommunity._runtime.progress import progress_bar
-from skcommunity.datasets import make_sbm
+from skcommunity.datasets import make_sbm, make_temporal
 
 # The options of each estimator that reach kernels of their own, the slowest first.
 OPTIONS: dict[str, list[dict[str, Any]]] = {
@@ -40,6 +40,7 @@ OPTIONS: dict[str, list[dict[str, Any]]] = {
     "PACE": [{}],
     "GALE": [{}],
     "CommunityTree": [{}, {"max_size": 2}],
+    "OverlapModel": [{}],
 }
 
 
@@ -92,6 +93,8 @@ def _calls() -> Iterator[Callable[[], Any]]:
         yield partial(_fit, name, options)
     yield _fit_larger_block_models
     yield _fit_large_graph
+    yield _use_layers_and_features
+    yield _search_and_judge
     yield _read_and_score
     yield _serve_networkx
     yield _serve_dask
@@ -130,6 +133,21 @@ def _fit_large_graph() -> None:
     skcommunity.Leiden(random_state=0).fit(graph)
 
 
+def _use_layers_and_features() -> None:
+    slices, labels = make_temporal([100] * 3, 8, 0.7, n_slices=4, random_state=0)
+    skcommunity.MultiplexModel(random_state=0).fit(slices)
+    skcommunity.TemporalModel(random_state=0).fit(slices)
+    skcommunity.GraphSmoother(slices[0]).fit(np.eye(3)[labels[0]])
+
+
+def _search_and_judge() -> None:
+    for graph in _graphs():
+        skcommunity.LocalSearch().fit(graph).query(0)
+        model = skcommunity.OverlapModel(random_state=0).fit(graph)
+        model.summary(graph)
+        skcommunity.model_selection.significance(model, graph, 1)
+
+
 def _read_and_score() -> None:
     for ids in ("", "node"):
         rows = (f"{ids}{i},{ids}{i + 1},{i % 3 + 1}\n" for i in range(20_000))
@@ -154,10 +172,12 @@ def _serve_networkx() -> None:
     from skcommunity import backend
 
     for graph in (nx.karate_club_graph(), nx.DiGraph(nx.karate_club_graph())):
-        for name in backend.FUNCTIONS.keys() - {"k_clique_communities"}:
+        for name in backend.FUNCTIONS:
+            if graph.is_directed() and name.startswith(("k_clique", "overlapping")):
+                continue
             scores = name.endswith(("modularity", "quality"))
-            result = getattr(backend, name)(graph, *[[set(graph)]] * scores)
+            second = [[set(graph)]] * scores + [3] * name.startswith("k_clique")
+            result = getattr(backend, name)(graph, *second)
             if isinstance(result, Iterator):
                 next(result)
         skcommunity.Louvain().fit(graph).summary(graph)
-    next(backend.k_clique_communities(nx.karate_club_graph(), 3))

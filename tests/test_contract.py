@@ -22,7 +22,8 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from skcommunity import Adjacency, to_adjacency
+from skcommunity import Adjacency, OverlapModel, to_adjacency
+from skcommunity._graph import label_sets
 from skcommunity.datasets import make_sbm
 from skcommunity.metrics import misclustering_rate
 from tests.helpers.estimators import ESTIMATORS, having, make, takes
@@ -54,7 +55,8 @@ def assert_valid(model, nodes):
     assert set(model.labels_.tolist()) == set(range(model.n_clusters_))
     for node, label in zip(nodes, model.labels_, strict=True):
         assert node in model.communities_[label]
-    assert sum(map(len, model.communities_)) == len(nodes)
+    overlaps = isinstance(model, OverlapModel)
+    assert sum(map(len, model.communities_)) == len(nodes) or overlaps
 
 
 def inapplicable_checks(estimator):
@@ -112,7 +114,7 @@ def test_fitted_attributes(cls):
         _ = model.communities_
     assert_valid(model.fit(nx.barbell_graph(4, 0)), range(8))
     assert_valid(model.fit(graph), graph)
-    expected = nx.community.modularity(graph, model.communities_)
+    expected = nx.community.modularity(graph, label_sets(model.labels_, model.nodes_))
     assert model.modularity_ == pytest.approx(expected)
     assert model.n_iter_ >= 1
     if not takes(cls, "sizes"):

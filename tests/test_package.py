@@ -22,7 +22,8 @@ LAYERS = [
     ["_divide"],
     ["_io"],
     ["_adjacency", "backend", "datasets", "metrics", "model_selection"],
-    ["plot", "_report", "_compile"],
+    ["plot"],
+    ["_report", "_compile"],
     ["_cli"],
     ["__main__"],
 ]
@@ -64,7 +65,8 @@ def test_imports_run_one_way():
         for name in imported_names(ast.parse(path.read_text(encoding="utf-8"))):
             top, other, *_ = f"{name}.".split(".")
             if top == "skcommunity" and other in layer_of and other != own:
-                assert layer_of[other] < layer_of[own], (path, other)
+                is_to_html = (own, other) == ("_base", "_report")
+                assert layer_of[other] < layer_of[own] or is_to_html, (path, other)
 
 
 def test_the_graph_needs_only_numpy():

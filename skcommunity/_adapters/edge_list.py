@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skcommunity._adapters.sides import name_sides, separate_ends
-from skcommunity._graph import Graph, from_edges
+from skcommunity._graph import Graph, from_edges, group_nodes
 from skcommunity._runtime import SERIAL, Threads
 
 
@@ -112,3 +112,15 @@ def link_once(
     if n_repeats := n_listed - graph.n_edges:
         notes.append(f"repeats of an edge ({n_repeats:,}) add to its weight")
     return graph
+
+
+def link_groups(edges: EdgeList, groups: np.ndarray, directed: bool) -> list[Graph]:
+    """Return a graph for each group of edges, all on the same nodes."""
+    if len(groups) == 0:
+        return []
+    _, indptr, rows = group_nodes(groups)
+    empty = link(edges.take(rows[:0]), directed)  # The empty periods share its arrays.
+    return [
+        link(edges.take(part), directed, signed=True) if len(part) else empty
+        for part in np.split(rows, indptr[1:-1])
+    ]

@@ -13,7 +13,7 @@ from skcommunity._adapters.described_graph import DescribedGraph
 from skcommunity._adapters.doubts import listed
 from skcommunity._adapters.edge_list import (
     EdgeList,
-    link,
+    link_groups,
     link_once,
     sort_by_name,
     with_two_sides,
@@ -28,7 +28,7 @@ from skcommunity._adapters.tables.periods import group_rows, is_period
 from skcommunity._adapters.tables.request import FOR_FROM_EDGES, Request
 from skcommunity._adapters.tables.shape import find_shape
 from skcommunity._adapters.tables.table import Table, as_table
-from skcommunity._graph import Graph, group_nodes
+from skcommunity._graph import Graph
 from skcommunity._graph.weights import as_weights
 from skcommunity._runtime.parameters import BOOLEAN, Rule, check_parameters, optional
 
@@ -143,7 +143,7 @@ def from_edges(
     # Whether weights may be negative is for the estimator to say.
     if groups is None:
         return described(link_once(edges, directed, request.notes, signed=True))
-    graphs = _link_groups(edges, groups[0][rows], directed)
+    graphs = link_groups(edges, groups[0][rows], directed)
     return dict(zip(groups[1], map(described, graphs), strict=True))
 
 
@@ -220,14 +220,3 @@ def _with_checked_weights(edges: EdgeList) -> EdgeList:
         edges.weights, lambda e: (names[sources[e]], names[targets[e]]), signed=True
     )
     return edges._replace(weights=np.broadcast_to(weights, sources.shape))
-
-
-def _link_groups(edges: EdgeList, groups: np.ndarray, directed: bool) -> list[Graph]:
-    if len(groups) == 0:
-        return []
-    _, indptr, rows = group_nodes(groups)
-    empty = link(edges.take(rows[:0]), directed)  # The empty periods share its arrays.
-    return [
-        link(edges.take(part), directed, signed=True) if len(part) else empty
-        for part in np.split(rows, indptr[1:-1])
-    ]

@@ -62,12 +62,19 @@ def given_values(
     return positions, [partition[node] for _, node in given]
 
 
+def last_step(labels: Any) -> Any:
+    """Return the estimator within a search or pipeline, and anything else as it is."""
+    if not hasattr(type(labels), "fit"):
+        return labels
+    model = getattr(labels, "best_estimator_", labels)
+    return model[-1] if hasattr(model, "steps") else model
+
+
 def by_node(labels: Any) -> Any:
     """Return a fitted estimator's labels by node, and anything else as it is."""
     if not hasattr(type(labels), "fit"):  # A Series may have a node called so.
         return labels
-    model = getattr(labels, "best_estimator_", labels)
-    model = model[-1] if hasattr(model, "steps") else model
+    model = last_step(labels)
     if not hasattr(model, "labels_"):
         raise NotFittedError(f"This {type(model).__name__} is not fitted; call fit.")
     if not hasattr(model, "nodes_"):

@@ -27,6 +27,7 @@ _SWITCHES = {
 _OPTIONS = {
     "n_clusters": "-k",
     "random_state": "--seed",
+    "every": "--every",
     **{name: f"--{name.replace('_', '-')}" for name in READ_OPTIONS},
 }
 

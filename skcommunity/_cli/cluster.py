@@ -12,7 +12,15 @@ from skcommunity._cli.options import READ_OPTIONS, UsageError
 
 _COLUMN_OPTIONS = "source", "target", "weight"
 # These need the graph, or its nodes, before or beside the fit.
-_IN_MEMORY_OPTIONS = "summary", "plot", "previous", "fixed", "node_weight"
+_IN_MEMORY_OPTIONS = (
+    "summary",
+    "plot",
+    "previous",
+    "fixed",
+    "node_weight",
+    "nodes",
+    "stability",
+)
 
 
 def check_options(model: Any, args: Namespace, writes_graph: bool) -> None:
@@ -31,7 +39,9 @@ def check_options(model: Any, args: Namespace, writes_graph: bool) -> None:
     ]
     if given or writes_graph:
         what = (
-            f"--{given[0].replace('_', '-')}" if given else "a graph file as --output"
+            f"--{given[0].replace('_', '-')}"
+            if given
+            else "a graph file or report as --output"
         )
         raise UsageError(
             f"{what} cannot go with --scheduler, which reads undirected edges from "

@@ -4,6 +4,7 @@ The library is imported only once the options are known to need it.
 """
 
 import os
+import shlex
 import sys
 import warnings
 
@@ -33,6 +34,7 @@ def main(argv: list[str] | None = None) -> int:
             model = make_estimator(args)
             from skcommunity._cli.steps import run
 
+            args.command = shlex.join(["skcommunity", *(argv or sys.argv[1:])])
             run(model, args)
     except KeyboardInterrupt:
         say("interrupted")

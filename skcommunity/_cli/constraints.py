@@ -16,8 +16,11 @@ from skcommunity._cli.previous import Result, read_previous, result_of
 Report = Callable[[str], None]
 
 
-def fit(model: Any, graph: Any, args: Namespace, report: Report) -> Result:
-    """Fit under the files that the options name, and return the final numbers."""
+def fit(model: Any, graph: Any, source: Any, args: Namespace, report: Report) -> Result:
+    """Fit under the files that the options name, and return the final numbers.
+
+    The ``source`` is the graph, or its layers or slices.
+    """
     if args.fixed:
         pins = read_node_values(args.fixed, graph.nodes, "community", as_group)
         if pins.unknown:
@@ -42,5 +45,5 @@ def fit(model: Any, graph: Any, args: Namespace, report: Report) -> Result:
             f"{count} unless -k says otherwise"
         )
     report(f"fitting {args.method}")
-    model.fit(graph)
+    model.fit(source)
     return result_of(model, history)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from skcommunity._adapters.doubts import shown
 from skcommunity._adapters.sides import sides_of
@@ -174,3 +175,56 @@ def with_guarded_names(node_of: dict[Key, Any], keys: list[Key]) -> dict[Key, An
 
 def _guarded(key: Key) -> Key:
     return tuple(map(guarded, key))
+
+
+def read_node_table(path: Path, nodes: np.ndarray) -> pd.DataFrame:
+    """Return a row for each node, from a table whose header names its columns.
+
+    The nodes are in the column ``node`` or else the first, after any ``side``.
+    """
+    header, *rows = read_rows(path) or [[]]
+    two_sided = sides_of(nodes) is not None
+    keys = ["side", "node"][1 - two_sided :]
+    lowered = [name.strip().lower() for name in header]
+    ids = (
+        [*map(lowered.index, keys)]
+        if set(keys) <= set(lowered)
+        else [*range(len(keys))]
+    )
+    if len(header) <= len(ids) or len(set(header)) < len(header):
+        raise ValueError(
+            f"{path}: expected a header with the {' and '.join(keys)} and further "
+            f"columns, each named once; the first row is {shown(header)}."
+        )
+    if ragged := [row for row in rows if len(row) != len(header)]:
+        raise ValueError(
+            f"{path}: the row {shown(ragged[0])} does not have {len(header)} columns."
+        )
+    listed = [tuple(row[i] for i in ids) for row in rows]
+    position_of = {key_of(node, two_sided): i for i, node in enumerate(nodes.tolist())}
+    example = name_of(next(iter(position_of)))
+    position_of = with_guarded_names(position_of, listed)
+    positions = pd.Index([position_of.get(key, -1) for key in listed], np.intp)
+    if not (positions >= 0).any():
+        raise ValueError(
+            f"{path} has a row for none of the graph's nodes, such as {example}."
+        )
+    if (twice := positions.duplicated() & (positions >= 0)).any():
+        raise ValueError(
+            f"{path} has several rows for {name_of(listed[twice.argmax()])}."
+        )
+    table = pd.DataFrame(rows, positions, header, object).drop(
+        columns=[header[i] for i in ids]
+    )
+    return table[positions >= 0].reindex(range(len(nodes))).apply(_typed)
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    """Return numbers if all cells are; an empty one is missing, and 007 stays text."""
+    cells = cells.where(cells != "")
+    with suppress(ValueError, OverflowError):
+        if not cells.dropna().str.match(r"0\d").any():
+            numbers = pd.to_numeric(cells)
+            whole = cells.dropna().str.fullmatch(r"-?\d+").all()
+            return numbers.astype("Int64") if whole else numbers
+    return cells

@@ -10,8 +10,15 @@ import skcommunity
 METHODS = [
     name
     for name in dir(skcommunity)
-    if name[0].isupper() and name not in ("Adjacency", "FunctionClusterer")
+    if name[0].isupper()
+    and name not in ("Adjacency", "FunctionClusterer", "GraphSmoother")
 ]
+# The options that ask another question than a partition, and the method that answers.
+QUESTIONS = {
+    "layer": "MultiplexModel",
+    "time": "TemporalModel",
+    "around": "LocalSearch",
+}
 
 # The options that go to read_graph under the same names.
 READ_OPTIONS = (
@@ -73,13 +80,48 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         help="compile every method now, so that no later run waits; needs no FILE",
     )
     _add_method_options(parser)
+    _add_question_options(parser)
     _add_node_options(parser)
     _add_output_options(parser)
     _add_reading_options(parser)
     args = parser.parse_args(argv)
     if args.file is None and not args.compile:
         parser.error("the following arguments are required: FILE")
+    _settle_method(args)
     return args
+
+
+def _settle_method(args: argparse.Namespace) -> None:
+    """Let a question choose its method, and refuse options that do not go together."""
+    asked = next((name for name in QUESTIONS if getattr(args, name) is not None), None)
+    args.method = args.method or QUESTIONS.get(asked or "", "BlockModel")
+    for name, method in QUESTIONS.items():
+        if name == asked and args.method != method:
+            raise UsageError(
+                f"--{name} needs {method}, and cannot go with -m {args.method}."
+            )
+        if name != asked and args.method == method:
+            raise UsageError(f"-m {method} needs --{name}.")
+    for name, needed in {"every": "time", "events": "time", "size": "around"}.items():
+        if getattr(args, name) is not None and asked != needed:
+            raise UsageError(f"--{name} needs --{needed}.")
+    clashes = {
+        "OverlapModel": ["previous"],
+        "TemporalModel": ["previous", "scheduler"],
+        "MultiplexModel": ["scheduler"],
+        "LocalSearch": [
+            "previous",
+            "scheduler",
+            "summary",
+            "plot",
+            "stability",
+            "nodes",
+        ],
+    }
+    for name in clashes.get(args.method, ()):
+        if getattr(args, name) is not None:
+            cause = f"--{asked}" if asked else f"-m {args.method}"
+            raise UsageError(f"--{name} cannot go with {cause}.")
 
 
 def _add_method_options(parser: argparse.ArgumentParser) -> None:
@@ -88,9 +130,8 @@ def _add_method_options(parser: argparse.ArgumentParser) -> None:
         "-m",
         "--method",
         type=_method,
-        default="BlockModel",
         metavar="NAME",
-        help=f"one of {', '.join(METHODS)}, in any letter case (default: %(default)s)",
+        help=f"one of {', '.join(METHODS)}, in any letter case (default: BlockModel)",
     )
     add("-k", type=int, metavar="N", help="the number of communities")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
@@ -116,6 +157,44 @@ def _add_method_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_question_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("layers, time and seeds")
+    either, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    either(
+        "--layer",
+        type=_column,
+        metavar="COLUMN",
+        help="find one partition for the kinds of link in this column",
+    )
+    either(
+        "--time",
+        type=_column,
+        metavar="COLUMN",
+        help="follow communities over the times in this column; the output has a row "
+        "for each node and period",
+    )
+    either(
+        "--around",
+        action="append",
+        metavar="NODE",
+        help="list only the community of this node, with scores; may be repeated",
+    )
+    add(
+        "--every",
+        type=_period,
+        metavar="PERIOD",
+        help="the length of a period, such as 1h, 1D or 1mo, or a number if the times "
+        "are; by default each time is one",
+    )
+    add(
+        "--events",
+        type=Path,
+        metavar="FILE",
+        help="also write the births, deaths, merges, splits and returns",
+    )
+    add("--size", type=_count, metavar="N", help="how many nodes to list with --around")
+
+
 def _add_node_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "files about nodes",
@@ -124,6 +203,8 @@ def _add_node_options(parser: argparse.ArgumentParser) -> None:
     ).add_argument
     for option, purpose in {
         "--previous": "an earlier result, whose communities keep their numbers",
+        "--nodes": "any columns about the nodes, for the summary, the report and graph "
+        "files",
         "--fixed": "pins: nodes with equal values end together, and others apart "
         "(with -m leiden or -m isingswap)",
         "--node-weight": "what each node counts towards the size of its part "
@@ -141,8 +222,8 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
         default=STANDARD_STREAM,
         metavar="OUT",
         help="the file to write, by its extension: a table (.csv, .tsv, .json, "
-        ".parquet) or the graph with its communities (.gexf, .graphml, .gml); "
-        "by default CSV on standard output",
+        ".parquet), the graph with its communities (.gexf, .graphml, .gml) or a report "
+        "(.html); by default CSV on standard output",
     )
     add(
         "--summary",
@@ -150,6 +231,12 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="also write a table of the communities: size, weights, conductance, "
         "modularity and central nodes; - for standard output",
+    )
+    add(
+        "--stability",
+        type=_count,
+        metavar="N",
+        help="add each community's stability over N refits to the summary and report",
     )
     add(
         "--exact-names",
@@ -224,6 +311,22 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
 def _column(text: str) -> str | int:
     """Return a position or a name; a name that is a number comes in quotes."""
     return int(text) if text.isdecimal() else re.sub(r"^'(\d+)'$", r"\1", text)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
+    return int(text)
+
+
+def _period(text: str) -> str | float:
+    try:
+        number = int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        return text
+    if not 0 < number < float("inf"):
+        raise argparse.ArgumentTypeError(f"expected a positive period, not {text!r}")
+    return number
 
 
 def _method(name: str) -> str:

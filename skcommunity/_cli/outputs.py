@@ -1,28 +1,33 @@
-"""The files that the command writes: labels, summary and picture."""
+"""The files that the command writes: labels, summary, events, picture and report."""
 
 import io
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-import skcommunity
 from skcommunity._adapters.sides import sides_of
+from skcommunity._cli.estimator import shows_progress
 from skcommunity._cli.messages import say
+from skcommunity._cli.node_files import read_node_table
 from skcommunity._cli.options import STANDARD_STREAM, UsageError
+from skcommunity._cli.pictures import draw
 from skcommunity._cli.previous import Result, write_history
 from skcommunity._io.tables.parts import find_parts
 from skcommunity._io.writers.atomic import check_writable, replacing
 from skcommunity._io.writers.graphs import check_texts, free_name, write_graph
 from skcommunity._io.writers.guard import guarded
 from skcommunity._io.writers.tables import require_pyarrow, write_table
-from skcommunity._output.tables import community_table, level_columns, node_table
+from skcommunity._output.findings import Findings
+from skcommunity._output.tables import node_table
+from skcommunity._report import About, count_resamples, require_libraries, write_report
+from skcommunity.model_selection import stability
 
 _TABLES = ("csv", "tsv", "json", "parquet")
 _GRAPHS = ("gexf", "graphml", "gml")
@@ -34,6 +39,16 @@ _NOT_WRITTEN = (
 )
 
 
+class Fitted(NamedTuple):
+    """A fitted model, the graph, what was fitted of it, and notes on the reading."""
+
+    model: Any
+    graph: Any
+    source: Any
+    notes: list[str]
+    report: Callable[[str], None]
+
+
 class Outputs:
     """Check the destinations before the work is done, and write to them after it."""
 
@@ -42,10 +57,14 @@ class Outputs:
         named = {
             "--output": args.output,
             "--summary": args.summary,
+            "--events": args.events,
             "--plot": args.plot,
         }
-        if args.output == args.summary == STANDARD_STREAM:
-            raise UsageError("--summary - needs --output, or the two tables would mix.")
+        printed = [option for option, path in named.items() if path == STANDARD_STREAM]
+        if len(printed) > 1:
+            raise UsageError(
+                f"{printed[1]} - needs {printed[0]}, or the two tables would mix."
+            )
         files = {
             option: path
             for option, path in named.items()
@@ -54,12 +73,20 @@ class Outputs:
         _check_distinct(args, files)
         self.paths = list(files.values())
 
-        self._format = self._choose_format("--output", args.output, _TABLES + _GRAPHS)
-        self.writes_graph = self._format in _GRAPHS
-        if args.summary:
-            self._summary_format = self._choose_format(
-                "--summary", args.summary, _TABLES
-            )
+        formats = _TABLES + _GRAPHS * (args.time is None) + ("html",)
+        self._format = self._choose_format(
+            "--output", args.output, _TABLES if args.around else formats
+        )
+        self.needs_graph = self._format not in _TABLES
+        self._formats = {
+            option: self._choose_format(option, named[option], _TABLES)
+            for option in ("--summary", "--events")
+            if named[option]
+        }
+        if self._format == "html":
+            require_libraries()
+        elif args.stability and not args.summary:
+            raise UsageError("--stability needs --summary, or a report as --output.")
         if args.plot:
             if suffix_of(args.plot) not in _PICTURES:
                 raise UsageError(f"--plot must end in {_listed(_PICTURES)}.")
@@ -69,39 +96,85 @@ class Outputs:
         for path in self.paths:
             check_writable(path)
 
-    def check(self, graph: Any) -> None:
-        """Raise if the graph cannot be written in the chosen format."""
-        if self.writes_graph:
+    def prepare(self, graph: Any) -> None:
+        """Read the table of nodes, and raise if the graph does not suit the format."""
+        self._known = pd.DataFrame()
+        if self._args.nodes:
+            self._known = read_node_table(self._args.nodes, graph.nodes)
+            for name, column in self._known.items():
+                values = column.astype(object).where(column.notna(), None).tolist()
+                _set_attribute(graph._node_values, str(name), values)
+        if self._format in _GRAPHS:
             check_texts(*_described(graph), self._format)
 
-    def write(self, graph: Any, nodes: np.ndarray, result: Result) -> None:
+    def write_table(self, table: pd.DataFrame) -> None:
+        """Write the main output, which is a table."""
+        self._write_table(table, self._format, self._args.output)
+
+    def write(self, run: Fitted, result: Result) -> None:
         """Write everything that was asked for."""
-        args, labels = self._args, result.labels
-        levels = level_columns(result.levels)
-        if self.writes_graph:
-            names, attributes = _described(graph)
-            for name, values in {"community": labels, **levels}.items():
-                if name in attributes:
-                    kept = free_name(name, attributes)
-                    attributes[kept] = attributes.pop(name)
-                    say(f"warning: the input's attribute {name!r} is kept as {kept!r}.")
-                attributes[name] = values.tolist()
-            # The arcs of a two-sided graph only tell its sides apart.
-            links = graph.undirected() if sides_of(nodes) else graph
-            with replacing(args.output) as file:
-                write_graph(links, names, attributes, self._format, file)
+        args, found = self._args, result.found
+        if args.summary or args.nodes or self._format == "html":
+            summary = self._summary(run, found)
+        if self._format in _GRAPHS:
+            self._write_graph(run.graph, found)
+        elif self._format == "html":
+            about = About(
+                f"Communities in {Path(args.file).name}", args.command, run.notes
+            )
+            write_report(args.output, args.method, run.graph, found, summary, about)
+        elif found.steps is not None:
+            self.write_table(_by_period(found))
         else:
-            table = node_table(nodes, labels).assign(**levels, **result.marks())
-            self._write_table(table, self._format, args.output)
+            table = node_table(found.nodes, found.labels)
+            self.write_table(table.assign(**found.further_columns(), **result.marks()))
             if args.output != STANDARD_STREAM and args.output.is_file():
-                self.paths += write_history(args.output, nodes, result.history)
+                self.paths += write_history(args.output, found.nodes, result.history)
         if args.summary:
-            table = _summary(graph, nodes, result)
-            if sides_of(nodes):
-                table["central_nodes"] = table["central_nodes"].map(_with_sides)
-            self._write_table(table, self._summary_format, args.summary)
+            if found.steps is not None:
+                known = self._known.set_axis(found.nodes) if args.nodes else None
+                periods = run.model.summary(run.source, known)
+                summary = periods.join(summary.filter(["stability"]))
+                summary = summary.rename_axis(["period", "community"])
+            if sides_of(found.nodes):
+                summary["central_nodes"] = summary["central_nodes"].map(_with_sides)
+            self._write_table(summary, self._formats["--summary"], args.summary)
+        if args.events and found.events is not None:
+            events = found.events.set_index("step").rename_axis("period")
+            self._write_table(events, self._formats["--events"], args.events)
         if args.plot:
-            _draw(graph, labels, args.plot)
+            draw(run.graph, found, args.plot)
+
+    def _summary(self, run: Fitted, found: Findings) -> pd.DataFrame:
+        args, table = self._args, found.summary(run.graph, self._known)
+        for name, value in table.attrs.get("agreement", {}).items():
+            run.report(f"{name!r} agrees with the communities at {value:z.2f}")
+        count = args.stability
+        if self._format == "html":
+            count = count_resamples(count, run.graph)
+        if count:
+            options: dict[str, Any] = {"n_jobs": -1, "verbose": shows_progress(args)}
+            scores = stability(
+                run.model, run.source, count, args.seed, **options
+            ).communities
+            # --previous may have given the communities other numbers.
+            pairs = run.model._findings().memberships()[1], found.memberships()[1]
+            table["stability"] = scores.rename(dict(zip(*pairs, strict=True)))
+        return table
+
+    def _write_graph(self, graph: Any, found: Findings) -> None:
+        names, attributes = _described(graph)
+        for name, values in {
+            "community": found.labels,
+            **found.further_columns(),
+        }.items():
+            if isinstance(values, list):  # No graph format holds lists everywhere.
+                values = np.array([", ".join(map(str, each)) for each in values])
+            _set_attribute(attributes, name, values.tolist())
+        # The arcs of a two-sided graph only tell its sides apart.
+        links = graph.undirected() if sides_of(found.nodes) else graph
+        with replacing(self._args.output) as file:
+            write_graph(links, names, attributes, self._format, file)
 
     def _choose_format(self, option: str, path: Path, formats: tuple[str, ...]) -> str:
         suffix = suffix_of(path)
@@ -143,6 +216,7 @@ def _check_distinct(args: Namespace, outputs: dict[str, Path]) -> None:
     """Refuse to write over another file of the run; a result may replace the last."""
     inputs = {
         "--previous": args.previous,
+        "--nodes": args.nodes,
         "--fixed": args.fixed,
         "--node-weight": args.node_weight,
     }
@@ -174,12 +248,24 @@ def _identity(path: Path) -> Hashable:
     )
 
 
-def _summary(graph: Any, nodes: np.ndarray, result: Result) -> pd.DataFrame:
-    """Return a row for each community; those of a tree at all its levels."""
-    if result.tree is None:
-        return community_table(graph, nodes, result.labels)
-    rows = pd.concat(community_table(graph, nodes, each) for each in result.levels)
-    return result.tree.join(rows[~rows.index.duplicated()].drop(columns="size"))
+def _by_period(found: Findings) -> pd.DataFrame:
+    """Return a row for each node in each period in which it has an edge."""
+    assert found.steps is not None
+    labels = found.steps.to_numpy().T
+    periods, nodes = np.nonzero(labels >= 0)
+    columns = {
+        "period": found.steps.columns[periods],
+        "community": labels[periods, nodes],
+    }
+    return pd.DataFrame(columns, found.steps.index[nodes])
+
+
+def _set_attribute(attributes: dict[str, Any], name: str, values: list[Any]) -> None:
+    if name in attributes:
+        kept = free_name(name, attributes)
+        attributes[kept] = attributes.pop(name)
+        say(f"warning: the input's attribute {name!r} is kept as {kept!r}.")
+    attributes[name] = values
 
 
 def _described(graph: Any) -> tuple[list[str], dict[str, list[Any]]]:
@@ -204,14 +290,3 @@ def _standard_output() -> Iterator[BinaryIO]:
         yield (content := io.BytesIO())
         sys.stdout.write(content.getvalue().decode())
     sys.stdout.flush()
-
-
-def _draw(graph: Any, labels: np.ndarray, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(13, 6.2), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=[1.25, 1])
-    skcommunity.plot.communities(graph, labels, ax=left)
-    skcommunity.plot.adjacency(graph, labels, ax=right)
-    with replacing(path) as file:
-        figure.savefig(file, format=suffix_of(path), dpi=130)

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from skcommunity._adapters.sides import sides_of
 from skcommunity._cli.node_files import (
@@ -26,6 +25,7 @@ from skcommunity._cli.node_files import (
     with_guarded_names,
 )
 from skcommunity._io.writers.atomic import replacing
+from skcommunity._output.findings import Findings
 from skcommunity._output.history import History
 
 _NEXT = "next_community"
@@ -41,28 +41,31 @@ class _Gone:
 class Result(NamedTuple):
     """A fit under its final numbers."""
 
-    labels: np.ndarray
-    levels: list[np.ndarray]
-    tree: pd.DataFrame | None
+    found: Findings
     history: History | None
 
     def marks(self) -> dict[str, int]:
         """Return the column of the next unused number, if the table needs it."""
-        highest = (self.labels if self.tree is None else self.tree.index).max()
-        if self.history is None or self.history.n_spent <= highest + 1:
+        if self.history is None:
             return {}
-        return {_NEXT: self.history.n_spent}
+        highest = self.found.memberships()[1].max()
+        return (
+            {_NEXT: self.history.n_spent} if self.history.n_spent > highest + 1 else {}
+        )
 
 
 def result_of(model: Any, earlier: History | None) -> Result:
     """Return the fit, renumbered after ``earlier`` unless it started from there."""
-    labels, levels, history = model.labels_, model._levels_shown(), model._history
+    found, history = model._findings(), getattr(model, "_history", None)
     if earlier is not None and not hasattr(model, "warm_start"):
-        labels, history = earlier.advance(model.nodes_, labels)
-        levels = [labels if np.array_equal(a, model.labels_) else a for a in levels]
+        labels, history = earlier.advance(found.nodes, found.labels)
+        levels = [
+            labels if np.array_equal(a, found.labels) else a for a in found.levels
+        ]
+        found = found._replace(labels=labels, levels=levels)
     elif history is earlier:  # IsingSwap's numbers are those of its parts.
         history = None
-    return Result(labels, levels, getattr(model, "tree_", None), history)
+    return Result(found, history)
 
 
 def read_previous(

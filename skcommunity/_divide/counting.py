@@ -35,5 +35,5 @@ def _count_in(graph: Graph, seed: int) -> int:
     endless = labels.max() >= MAX_COUNT or is_wide(large, labels, run.rng)
     cap = MAX_WIDE_COUNT if endless else MAX_COUNT
     # The spectrum of a small graph is too noisy to show a second community.
-    count = max(count_communities(graph, run, cap + 1), 1 + labels.any())
+    count = max(count_communities(graph, run, cap + 1), 1 + int(labels.any()))
     return count if count <= cap else MAX_COUNT + 1

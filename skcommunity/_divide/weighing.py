@@ -21,7 +21,7 @@ _LEAST_CHANCE = 0.01
 def are_scattered(counts: sparse.csr_array) -> bool:
     """Say whether many nodes have under half of their votes in any one community."""
     largest = as_shares(counts).max(axis=1).data
-    return np.count_nonzero(largest < 0.5) > _MANY_UNDECIDED * len(largest)
+    return bool(np.count_nonzero(largest < 0.5) > _MANY_UNDECIDED * len(largest))
 
 
 def weigh_votes(votes: Votes, counts: sparse.csr_array, run: Run) -> sparse.csr_array:

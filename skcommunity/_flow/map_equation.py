@@ -71,6 +71,8 @@ class MapEquation(CommunityEstimator):
     3.367
     """
 
+    codelength_: float
+
     def __init__(
         self,
         *,
@@ -90,6 +92,9 @@ class MapEquation(CommunityEstimator):
 
     def _objective(self, graph: Graph, parts: np.ndarray | None = None) -> MapObjective:
         return map_objective(graph, parts)
+
+    def _statistic(self) -> float:
+        return -self.codelength_
 
     def _split(self, graph: Graph, parts: np.ndarray, run: Run) -> np.ndarray:
         """Return the communities of each of ``parts``, taken as a graph of its own."""

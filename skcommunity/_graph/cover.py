@@ -25,6 +25,18 @@ class Cover(NamedTuple):
         """Return the node of each membership."""
         return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
 
+    def lists(self) -> list[list[int]]:
+        """Return the communities of each node."""
+        labels = self.labels.tolist()
+        return [labels[a:b] for a, b in pairwise(self.indptr.tolist())]
+
+    def take(self, nodes: np.ndarray) -> "Cover":
+        """Return the cover of some nodes, in their order."""
+        counts = np.diff(self.indptr)[nodes]
+        indptr = np.append(0, counts.cumsum())
+        shifts = np.repeat(self.indptr[nodes] - indptr[:-1], counts)
+        return Cover(indptr, self.labels[np.arange(indptr[-1]) + shifts])
+
     def sets(self, nodes: np.ndarray) -> list[set[Any]]:
         """Return the set of ``nodes`` in each community."""
         groups = group_nodes(self.labels)

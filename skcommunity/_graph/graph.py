@@ -185,16 +185,16 @@ class Graph:
         """Return the graph without its self-loops."""
         if not self.loops.any():
             return self
-        return self._only(self.indices != self.rows())
+        return self.only(self.indices != self.rows())
 
     def within(self, labels: np.ndarray) -> Graph:
         """Return the graph without the links between different labels."""
         own = labels.repeat(np.diff(self.indptr))
-        return self._only(own == labels.take(self.indices))
+        return self.only(own == labels.take(self.indices))
 
     def positive(self) -> Graph:
         """Return a signed graph's links of positive weight."""
-        return self._only(self.weights > 0)
+        return self.only(self.weights > 0)
 
     def negative(self) -> Graph:
         """Return a signed graph's links of negative weight, with the sign removed."""
@@ -241,7 +241,7 @@ class Graph:
         values = weights if self.weighted else self.mean_weight
         return Graph(indptr, indices, values, self.directed, names)
 
-    def _only(self, keep: np.ndarray) -> Graph:
+    def only(self, keep: np.ndarray) -> Graph:
         """Return the graph with the entries that a mask selects."""
         indptr = self.indptr - np.searchsorted(np.flatnonzero(~keep), self.indptr)
         weights = compact(self._weights_at(keep))

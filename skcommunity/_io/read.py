@@ -1,12 +1,15 @@
 """``read_graph``: from a file's bytes to a graph."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
 from skcommunity._adapters.doubts import warn
+from skcommunity._graph import Graph
 from skcommunity._io.detect import (
     BINARY_FORMATS,
     READERS,
@@ -15,7 +18,7 @@ from skcommunity._io.detect import (
     read_as,
     text_format,
 )
-from skcommunity._io.file_graph import FileGraph, build_graph
+from skcommunity._io.file_graph import FileGraph, build_graph, build_split_graph
 from skcommunity._io.reading import Listing, Reading
 from skcommunity._io.tables.parts import Parts, find_parts
 from skcommunity._io.text import Text, as_utf8
@@ -30,6 +33,8 @@ from skcommunity._runtime.parameters import (
     one_of,
     optional,
 )
+
+Built = TypeVar("Built")
 
 _MAX_THREADS = 4  # Beyond this, the steps that run on one thread set the pace.
 _MIN_SHARED_BYTES = 1 << 19
@@ -178,11 +183,28 @@ def read_graph(
         "signed": signed,
         "sort_nodes": sort_nodes,
     }
+    return _read_file(path, build_graph, format, encoding, **options)
+
+
+def read_split_graph(
+    path: Any, split: str | int, every: Any, **options: Any
+) -> tuple[FileGraph, dict[Any, Graph]]:
+    """Read a table's graph, and one for each value or period in a column."""
+    return _read_file(path, partial(build_split_graph, every), split=split, **options)
+
+
+def _read_file(
+    path: Any,
+    build: Callable[[Listing, str, Reading], Built],
+    format: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> Built:
     others = {"format": format, "encoding": encoding}
     check_parameters("read_graph", options | others, _RULES)
-    if (source is None) != (target is None):
+    if (options.get("source") is None) != (options.get("target") is None):
         raise ValueError("source and target must be given together.")
-    if bipartite and directed is not None and not directed:
+    if options.get("bipartite") and options.get("directed") not in (None, True):
         raise ValueError(
             "bipartite=True gives arcs from one side to the other, so it cannot go "
             "with directed=False."
@@ -199,7 +221,7 @@ def read_graph(
             del data  # Building the graph needs the memory.
             if len(listing.names) == 0:
                 raise ValueError("the file holds no nodes or edges.")
-            graph = build_graph(listing, found, reading)
+            graph = build(listing, found, reading)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from None
     for doubt in reading.doubts:
@@ -262,6 +284,8 @@ def _read(data: Any, found: str, wanted: str, reading: Reading) -> Listing:
 
 
 def _check_options_apply(format: str, reading: Reading) -> None:
+    if reading.split is not None and format not in _FORMATS_THAT_TAKE["source"]:
+        raise ValueError(f"layers and times are columns, which {format} files lack.")
     for option, formats in _FORMATS_THAT_TAKE.items():
         given = getattr(reading, option) != getattr(Reading, option)
         if given and format not in formats:

@@ -30,6 +30,7 @@ class Reading(Request):
     skip_rows: int = 0
     comment: str | None = None
     decimal: str | None = None
+    split: str | int | None = None  # The column of layers or times.
     threads: Threads = SERIAL
 
 
@@ -40,6 +41,7 @@ class Listing(NamedTuple):
     ``weight`` is what the file calls its ``weights``, and ``sides`` its two ends.
     ``n_rows`` counts the nodes of the first side, if the file keeps two apart.
     ``format`` is set where the content shows another than was expected.
+    ``split`` is a Series of each edge's layer or time, if that was asked for.
     """
 
     names: np.ndarray
@@ -52,6 +54,7 @@ class Listing(NamedTuple):
     sides: tuple[Hashable, Hashable] = (None, None)
     n_rows: int | None = None
     format: str | None = None
+    split: Any = None
 
     def with_columns(self, ids: np.ndarray) -> "Listing":
         """Make the targets count among ``ids``, which are a second side."""

@@ -118,7 +118,11 @@ def _is_well_connected(
 
 @inline
 def _draw_piece(
-    scratch: Scratch, i: uint32, whole: tuple[float, float], theta: float, draw: int
+    scratch: Scratch,
+    i: uint32,
+    whole: tuple[float, float],
+    theta: float,
+    draw: np.int64,
 ) -> tuple[uint32, float]:
     """Pick a piece that gains, with odds ``exp(gain / theta)``, or else ``i`` itself.
 

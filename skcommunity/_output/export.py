@@ -41,7 +41,8 @@ def annotate(graph: Any, name: str, nodes: np.ndarray, labels: np.ndarray) -> No
         # As scanpy's own clusters are: text, with "2" before "10".
         positions = fitted_positions(observation_names(graph), nodes)
         in_use, codes = np.unique(labels[positions], return_inverse=True)
-        graph.obs[name] = pd.Categorical.from_codes(codes, in_use.astype(str))
+        texts = [str(label).strip("[]") for label in in_use.tolist()]
+        graph.obs[name] = pd.Categorical.from_codes(codes, texts)
     elif hasattr(graph, "_node_values"):
         values = labels[fitted_positions(graph.nodes.tolist(), nodes)].tolist()
         graph._node_values[name] = values

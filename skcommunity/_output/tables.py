@@ -10,7 +10,9 @@ import pandas as pd
 from skcommunity._adapters.nodes import fitted_positions
 from skcommunity._adapters.sides import sides_of
 from skcommunity._graph import Graph
+from skcommunity._graph.cover import Cover, weight_to_members
 from skcommunity._graph.labels import close_gaps
+from skcommunity._likelihood.cover_modularity import cover_modularity_shares
 from skcommunity._likelihood.modularity import modularity_shares
 from skcommunity._output.ties import Ties, hubs, ties_of
 from skcommunity._runtime.collector import without_collector
@@ -78,15 +80,49 @@ def community_table(
             "weight_leaving": np.bincount(labels, ties.leaving),
             "conductance": _conductances(graph, labels, ties),
             "modularity": shares,
-            "central_nodes": _central_nodes(nodes, labels, ties),
+            "central_nodes": _central_nodes(nodes, labels, ties.inside),
         },
         pd.Index(in_use, name="community"),
     )
 
 
-def _central_nodes(nodes: np.ndarray, labels: np.ndarray, ties: Ties) -> np.ndarray:
+def cover_table(graph: Graph, fitted_nodes: np.ndarray, cover: Cover) -> pd.DataFrame:
+    """Return the same for communities that overlap, with the nodes that each shares."""
+    nodes = graph.nodes
+    if not np.array_equal(nodes, fitted_nodes):
+        cover = cover.take(fitted_positions(nodes.tolist(), fitted_nodes))
+    in_use, labels = np.unique(cover.labels, return_inverse=True)
+    cover, members = Cover(cover.indptr, labels.astype(np.int32)), cover.members()
+    shares = cover_modularity_shares(graph, cover)
+    if sides_of(nodes):
+        graph = graph.undirected()
+    links, both = graph.without_loops(), graph.undirected().without_loops()
+    inside = weight_to_members(both, cover)
+    leaving = links.degrees[members] - weight_to_members(links, cover)
+    cuts = np.bincount(labels, both.degrees[members] - inside)
+    volumes = np.bincount(labels, graph.degrees[members])
+    volumes = np.minimum(volumes, graph.degrees.sum() - volumes)
+    return pd.DataFrame(
+        {
+            "size": np.bincount(labels),
+            "shared": np.bincount(labels, np.diff(cover.indptr)[members] > 1).astype(
+                int
+            ),
+            "weight_inside": np.bincount(labels, inside / 2 + graph.loops[members]),
+            "weight_leaving": np.bincount(labels, leaving),
+            "conductance": cuts / np.where(volumes > 0, volumes, np.nan),
+            "modularity": shares,
+            "central_nodes": _central_nodes(nodes[members], labels, inside),
+        },
+        pd.Index(in_use.astype(np.intp), name="community"),
+    )
+
+
+def _central_nodes(
+    nodes: np.ndarray, labels: np.ndarray, inside: np.ndarray
+) -> np.ndarray:
     """Return a list of nodes for each label."""
-    central, ranks = hubs(ties.inside, labels, _N_CENTRAL)
+    central, ranks = hubs(inside, labels, _N_CENTRAL)
     names, starts = nodes[central].tolist(), np.flatnonzero(ranks == 0).tolist()
     lists = (names[a:b] for a, b in pairwise([*starts, len(names)]))
     with without_collector():

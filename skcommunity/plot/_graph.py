@@ -14,6 +14,7 @@ from skcommunity.plot._colouring import colouring_of
 from skcommunity.plot._layout import layout
 from skcommunity.plot._legend import add_legend, dot_style
 from skcommunity.plot._names import choose_names, write_names
+from skcommunity.plot._shared_nodes import draw_pies, split_cover
 
 _MAX_NODES_DRAWN = 30_000
 _MAX_EDGES_DRAWN = 20_000
@@ -41,7 +42,7 @@ def communities(
     graph : anything that ``fit`` takes
         The graph.
     labels : fitted estimator, array-like, mapping or list of sets
-        The community of each node.
+        The community of each node. A node that is in several is drawn as a pie.
     pos : mapping, array of shape (n_nodes, 2) or None, default=None
         Where each node goes. By default communities are drawn together: by
         springs up to 1,500 nodes, and as discs above that.
@@ -74,6 +75,7 @@ def communities(
     4
     """
     given = as_graph(graph, weight, signed=True)
+    labels, cover = split_cover(labels, given.nodes)
     colouring = colouring_of(given, labels, palette)
     graph = given.positive().normalized()
     names = choose_names(with_labels, graph, colouring)
@@ -88,6 +90,8 @@ def communities(
     areas = _areas(ax, graph).clip(150 if names.fit_inside else 0)
     _draw_edges(ax, graph, colouring.labels, faces[group_of], points)
     _draw_nodes(ax, faces[group_of], rims[group_of], points, areas)
+    if cover is not None and graph.n_nodes <= _MAX_NODES_DRAWN:
+        draw_pies(ax, cover, colouring, points, areas)
     write_names(ax, names, points, areas, faces[group_of])
     _note_omissions(ax, graph, given)
     return ax

@@ -29,7 +29,7 @@ def _in_discs(graph: Graph, discs: np.ndarray) -> np.ndarray:
     sizes = np.bincount(discs)
     radii = np.sqrt(sizes)
     links = aggregate(graph, discs).to_scipy().toarray()
-    centres = _pack(1.1 * radii + 0.02 * radii.max(), links)
+    centres = pack_discs(1.1 * radii + 0.02 * radii.max(), links)
 
     order = np.lexsort((-graph.degrees, discs))
     rank = np.empty(graph.n_nodes)
@@ -88,7 +88,7 @@ def _spread(points: np.ndarray) -> np.ndarray:
     return points
 
 
-def _pack(radii: np.ndarray, links: np.ndarray) -> np.ndarray:
+def pack_discs(radii: np.ndarray, links: np.ndarray) -> np.ndarray:
     """Place discs in turn, each touching another and near those it links to."""
     centres = np.zeros((len(radii), 2))
     around = _towards(np.linspace(0, 2 * np.pi, 36, endpoint=False))
@@ -109,7 +109,7 @@ def _in_rings(radii: np.ndarray) -> np.ndarray:
     """Place discs of falling size: the large ones packed, the rest around them."""
     n_large = min(int((radii >= 0.2 * radii[0]).sum()), _MAX_DISCS)
     centres = np.zeros((len(radii), 2))
-    centres[:n_large] = _pack(radii[:n_large], np.zeros((n_large, n_large)))
+    centres[:n_large] = pack_discs(radii[:n_large], np.zeros((n_large, n_large)))
     centres[:n_large] -= np.average(centres[:n_large], 0, radii[:n_large] ** 2)
     inner = (np.hypot(*centres[:n_large].T) + radii[:n_large]).max()
     first = n_large

@@ -10,7 +10,7 @@ GREY = 0.8, 0.8, 0.8
 
 # Okabe and Ito's seven colours. Each later one is the farthest from those before
 # it and from the grey, under simulated protanopia, deuteranopia and tritanopia.
-_DEFAULT = (
+COLOURS = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"),
     *("#660022", "#9977ee", "#555500", "#002288", "#99bb77", "#994466", "#444499"),
     *("#88ee99", "#443355", "#886644", "#550066"),
@@ -23,13 +23,13 @@ def as_colours(palette: Any, n_wanted: int) -> np.ndarray:
     matplotlib = require_matplotlib()
     try:
         if palette is None:
-            palette = _DEFAULT
+            palette = COLOURS
         elif isinstance(palette, str | matplotlib.colors.Colormap):
             shades = matplotlib.colormaps.get_cmap(palette)
             if shades.N <= _MAX_LISTED:
                 palette = shades(np.arange(shades.N))
             else:
-                palette = shades(np.linspace(0, 1, min(n_wanted, len(_DEFAULT))))
+                palette = shades(np.linspace(0, 1, min(n_wanted, len(COLOURS))))
         return np.reshape([matplotlib.colors.to_rgb(c) for c in palette], (-1, 3))
     except (TypeError, ValueError) as error:
         raise ValueError(

@@ -11,7 +11,7 @@ import skcommunity
 from skcommunity import read_graph
 from skcommunity._cli import main, outputs
 from skcommunity._cli.estimator import make_estimator
-from skcommunity._cli.options import METHODS, parse_arguments
+from skcommunity._cli.options import METHODS, QUESTIONS, parse_arguments
 from skcommunity._runtime.jit import policy
 from tests.helpers.estimators import ESTIMATORS, takes
 from tests.helpers.real_graphs import data_path
@@ -53,7 +53,7 @@ def test_csv_keeps_names_as_text_and_the_report_apart(capsys):
     assert "found 2 communities" in err
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [m for m in METHODS if m not in QUESTIONS.values()])
 def test_every_method_in_any_letter_case(method, tmp_path, capsys):
     [cls] = [cls for cls in ESTIMATORS if cls.__name__ == method]
     count = ["-k", "2"] if takes(cls, "n_clusters") else []

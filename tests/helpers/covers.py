@@ -36,5 +36,19 @@ def agreement(found, truth):
     return overlapping_nmi(found, truth), cover_f1(found, truth)
 
 
+def local_f1(query, truth, n_seeds, n_queries=300):
+    """Return the mean F1 of the answers to random members of random communities.
+
+    Where several known communities hold all the seeds, any of them is a right answer.
+    """
+    rng, labelled, scores = np.random.default_rng(0), set().union(*truth), []
+    for number in rng.integers(len(truth), size=n_queries):
+        seeds = rng.choice(sorted(truth[number]), n_seeds, replace=False).tolist()
+        found = labelled.intersection(query(seeds))
+        right = (each for each in truth if each.issuperset(seeds))
+        scores.append(max(2 * len(found & c) / (len(found) + len(c)) for c in right))
+    return np.mean(scores)
+
+
 def _sizeable(communities):
     return [c for c in dict.fromkeys(map(frozenset, communities)) if len(c) >= 3]

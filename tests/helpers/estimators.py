@@ -26,7 +26,7 @@ ESTIMATORS = sorted(
     {
         cls
         for cls in _descendants(CommunityEstimator)
-        if cls.__name__ in dir(skcommunity)
+        if cls.__name__ in dir(skcommunity) and not cls._takes_several
     },
     key=lambda cls: cls.__name__,
 )

@@ -46,7 +46,7 @@ def named_ends(names: list[str], request: Request) -> tuple[int, int] | None:
 def choose_columns(head: Head, request: Request) -> Columns:
     """Choose among the columns of a list of edges, and report on the rest."""
     source, target, weight = (
-        None if wanted in (None, "auto") else _column(wanted, head)
+        None if wanted in (None, "auto") else find_column(wanted, head)
         for wanted in (request.source, request.target, request.weight)
     )
     automatic = request.weight == "auto"
@@ -98,7 +98,8 @@ def direction_column(head: Head) -> Column | None:
     return None
 
 
-def _column(wanted: str | int | None, head: Head) -> Column:
+def find_column(wanted: str | int | None, head: Head) -> Column:
+    """Return the column of a name or a position, or list those that there are."""
     width = len(head.columns)
     if isinstance(wanted, str) and head.has_header:
         if (found := find_name(wanted, head.names)) is not None:

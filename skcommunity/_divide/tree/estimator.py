@@ -25,6 +25,7 @@ from skcommunity._divide.tree.splitting import leaves_of
 from skcommunity._divide.tree.updating import Tree, build, update
 from skcommunity._graph import Graph
 from skcommunity._modularity.leiden import Leiden
+from skcommunity._output.findings import Findings
 from skcommunity._output.history import History, check_some_known
 from skcommunity._runtime import Threads
 from skcommunity._runtime.parameters import Rule, integer, optional
@@ -125,8 +126,8 @@ class CommunityTree(CommunityEstimator):
         rows = self._tree.paths.astype(np.intp)
         return list(accumulate(rows, lambda above, row: np.where(row < 0, above, row)))
 
-    def _levels_shown(self) -> list[np.ndarray]:
-        return self.levels_
+    def _findings(self) -> Findings:
+        return Findings(self.nodes_, self.labels_, self.levels_, self.tree_)
 
     def _resume(self, history: History, labels: np.ndarray, levels: np.ndarray) -> None:
         paths = paths_of(levels, labels)

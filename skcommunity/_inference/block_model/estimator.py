@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
+from scipy.special import rel_entr
 from sklearn.utils.validation import check_is_fitted
 
 from skcommunity._adapters.doubts import warn
 from skcommunity._adapters.links import as_links
 from skcommunity._base import CommunityEstimator
-from skcommunity._graph import Graph, number_by_size
+from skcommunity._graph import Graph, links_of_blocks, number_by_size
 from skcommunity._inference.block_model.contest import Settings
 from skcommunity._inference.block_model.core import find_hierarchy
 from skcommunity._inference.block_model.level import describe_level
@@ -194,6 +195,13 @@ class BlockModel(CommunityEstimator):
                 f"n_clusters={self.n_clusters} and level={self.level} each decide the "
                 "number of communities. Give one of them."
             )
+
+    def _statistic(self) -> float:
+        # Unlike modularity, this also sees blocks that link to each other.
+        links = links_of_blocks(self._blocks.undirected()).tocoo()
+        ends = links.sum(axis=0)
+        chance = ends[links.row] * (ends[links.col] / (ends.sum() or 1))
+        return float(rel_entr(links.data, chance).sum() / (ends.sum() or 1))
 
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         normalized = graph.normalized()

@@ -1,12 +1,14 @@
 """Tables of edges as text, with the conventions of Gephi, KONECT and networkx."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from skcommunity._adapters.doubts import shown
-from skcommunity._adapters.tables.columns import Columns, direction_column
+from skcommunity._adapters.tables.columns import Columns, direction_column, find_column
 from skcommunity._adapters.tables.head import Head
 from skcommunity._adapters.tables.ids import renumber
 from skcommunity._adapters.tables.names import plain
@@ -18,7 +20,7 @@ from skcommunity._io.tables.checks import (
     report_line_of_counts,
     report_numbered_header,
 )
-from skcommunity._io.tables.header import find_top
+from skcommunity._io.tables.header import Top, find_top
 from skcommunity._io.tables.layout import Layout, find_layout, top_error
 from skcommunity._io.tables.matrix import read_matrix_rows
 from skcommunity._io.tables.python_values import as_plain_cells
@@ -42,6 +44,8 @@ def read_table(text: Text, reading: Reading) -> Listing:
         reading = replace(reading, source=0, target=1)
 
     top = find_top(text, sample, reading)
+    if reading.split is not None:
+        return _read_split_edges(text, top, sample.delimiter, reading)
     shape = find_shape(top.head, reading)
     if shape.kind == "grid" and not reading.bipartite:
         raise top_error(text, top, describe_grid(top.head, reading.advice))
@@ -58,6 +62,28 @@ def read_table(text: Text, reading: Reading) -> Listing:
     if konect[1] == "bip":
         return _separate_sides(listing, reading)
     return listing._replace(directed=konect[1] == "asym")
+
+
+def _read_split_edges(
+    text: Text, top: Top, delimiter: str, reading: Reading
+) -> Listing:
+    column = find_column(reading.split, top.head)
+    reading = replace(reading, spoken_for=(column.position,))
+    layout = find_layout(text, top, delimiter, reading)
+    if column.position in layout.columns:
+        raise ValueError("the layers or times cannot also be the ends or the weights.")
+    listing = _read_edges(text, layout, reading)
+    only_one = layout._replace(columns=Columns(column.position, column.position, None))
+    cells = scan_body(text, only_one, replace(reading, notes=[]))
+    if len(cells.sources) != len(listing.sources):
+        raise ValueError(
+            f"some rows lack their ends, or a value for {shown(reading.split)}. Fill "
+            "them, or drop such rows."
+        )
+    values = pd.Series(as_names(cells.ids), name=reading.split)
+    with suppress(ValueError):
+        values = pd.to_numeric(values) if column.numeric else values
+    return listing._replace(split=values.take(cells.sources))
 
 
 def _read_edges(text: Text, layout: Layout, reading: Reading) -> Listing:

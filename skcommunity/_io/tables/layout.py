@@ -42,7 +42,12 @@ def find_layout(text: Text, top: Top, delimiter: str, reading: Reading) -> Layou
         columns = choose_columns(head, reading)
     except ValueError as error:
         raise top_error(text, top, str(error)) from None
-    if names is None and reading.weight == "auto" and max(columns[:2]) < 2:
+    if (
+        names is None
+        and reading.weight == "auto"
+        and max(columns[:2]) < 2
+        and 2 not in reading.spoken_for
+    ):
         _refuse_times(text, top)
     weights = [] if columns.weight is None else head.columns[columns.weight].cells
     cells = zip((row.start for row in rows), weights, strict=False)

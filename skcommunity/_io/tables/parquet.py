@@ -9,6 +9,7 @@ import pandas as pd
 from skcommunity._adapters.doubts import listed, shown
 from skcommunity._adapters.from_matrix import entries_of
 from skcommunity._adapters.tables.arrow import read_batches, to_pandas
+from skcommunity._adapters.tables.columns import find_column
 from skcommunity._adapters.tables.frames import (
     column_at,
     frame_columns,
@@ -85,7 +86,7 @@ class _Dataset:
         first_rows = self._frame(self._first_rows())
         head = head_of(first_rows, self._n_rows)
         shape = find_shape(head, self._reading)
-        if shape.kind == "edges":
+        if shape.kind == "edges" or self._reading.split is not None:
             return self._edges(first_rows, head)
         if shape.kind == "grid" and not self._reading.bipartite:
             raise ValueError(describe_grid(head, self._reading.advice))
@@ -110,14 +111,20 @@ class _Dataset:
         return frame.set_index(index) if index else frame
 
     def _edges(self, first_rows: pd.DataFrame, head: Head) -> Listing:
-        columns = frame_columns(first_rows, head, self._reading)
-        labels = [column_at(first_rows, i).name for i in columns if i is not None]
+        reading, splits = self._reading, []
+        if reading.split is not None:
+            position = find_column(reading.split, head).position
+            reading = replace(reading, spoken_for=(position,))
+            splits = [position - (len(head.columns) - first_rows.shape[1])]
+        columns = frame_columns(first_rows, head, reading)
+        wanted = [i for i in (*columns, *splits) if i is not None]
+        labels = [column_at(first_rows, i).name for i in wanted]
         batches = self._dataset.to_batches(columns=labels, use_threads=False)
         rows = read_batches(batches, self._dataset.schema, labels)
-        edges, _ = edges_in(
+        edges, others = edges_in(
             rows, columns.weight is not None, self._reading, self._reading.notes
         )
-        listing = Listing(*edges[:3], sides=edges.sides)
+        listing = Listing(*edges[:3], sides=edges.sides, split=next(iter(others), None))
         if columns.weight is None:
             return listing
         if pd.api.types.is_string_dtype(rows.others[0]):

@@ -28,7 +28,8 @@ def write_table(
     else:
         columns = [_cells(table[name], guard, changed) for name in table]
         rows = map(_DELIMITERS[format].join, zip(*columns, strict=True))
-        file.write(f"{_DELIMITERS[format].join(table)}\n".encode())
+        header = _cells(table.columns.to_series(), guard, changed)
+        file.write(f"{_DELIMITERS[format].join(header)}\n".encode())
         file.writelines(f"{row}\n".encode() for row in rows)
     return changed
 
@@ -50,7 +51,7 @@ def _cells(column: pd.Series, guard: bool, changed: list[str]) -> Iterator[str]:
     if column.dtype.kind in "iuf":
         yield from ("" if number is None else str(number) for number in _values(column))
         return
-    for value in column.tolist():
+    for value in column.astype(object).where(column.notna(), "").tolist():
         text = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
         cell = guarded(text) if guard else text
         if cell != text:

@@ -23,8 +23,6 @@ from skcommunity._graph import Graph
 from skcommunity._runtime.parameters import check_parameters
 from skcommunity._runtime.run import RandomStateLike, make_rng
 
-__all__ = ["GraphSearchCV", "stability_score"]
-
 
 def stability_score(estimator: Any, X: Any, y: Any = None) -> float:
     """Measure whether held-out rows, clustered alone, fall into the same communities.

@@ -1,0 +1,1 @@
+"""Communities that share nodes, and the community around a few nodes."""
