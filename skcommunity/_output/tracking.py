@@ -80,7 +80,8 @@ def track_communities(labelings: Any) -> Tracking:
 
 def event_table(numbers: np.ndarray, names: pd.Index) -> pd.DataFrame:
     """List the events in lasting ``numbers`` of shape (n_steps, n_nodes)."""
-    rows, seen = [], set()
+    rows = []
+    seen: set[int] = set()
     sizes: dict[int, int] = {}
     for step, row in enumerate(numbers):
         distinct, counts = np.unique(row[row >= 0], return_counts=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from skcommunity._graph import CSR, Graph
 from skcommunity._graph.cover import Cover
@@ -12,6 +13,7 @@ from skcommunity._modularity.objective import modularity_objective
 from skcommunity._multilevel.hierarchy import renumber, singletons
 from skcommunity._multilevel.moves import move_nodes
 from skcommunity._overlap.affiliations import Affiliations, count_pairs
+from skcommunity._overlap.cliques import complete_cliques
 from skcommunity._overlap.merging import merge_communities
 from skcommunity._overlap.sweep_kernels import add_log, odds
 from skcommunity._overlap.triangles import weigh_by_triangles
@@ -51,7 +53,10 @@ def find_cover(
                 best, most = (*state.cover(), n_sweeps), saved - cost
             if saved > _CLEAR * cost:
                 break
-    return best
+    cover, explained, n_sweeps = best
+    matrix = sparse.csr_array((np.maximum(explained, 1e-9), cover.labels, cover.indptr))
+    matrix = complete_cliques(graph, matrix)
+    return Cover(matrix.indptr, matrix.indices), matrix.data, n_sweeps
 
 
 def _dense_groups(graph: Graph, run: Run, resolution: float) -> np.ndarray:

@@ -92,7 +92,7 @@ class LocalSearch(BaseEstimator):
         self : object
             The fitted estimator.
         """
-        check_parameters("LocalSearch", vars(self))
+        self._check_parameters()
         graph = as_graph(graph_or_x(graph, X), self.weight).normalized()
         if graph.n_nodes == 0:
             raise ValueError("The graph has no nodes.")
@@ -156,6 +156,9 @@ class LocalSearch(BaseEstimator):
             return self._rooms.pop()
         except IndexError:
             return make_room(len(self.nodes_))
+
+    def _check_parameters(self) -> None:
+        check_parameters("LocalSearch", vars(self))
 
     def _positions(self, seeds: Any) -> np.ndarray:
         with suppress(TypeError):  # A tuple may be one node, or several.

@@ -40,8 +40,7 @@ class OverlapModel(CommunityEstimator):
     Attributes
     ----------
     membership_ : sparse array of shape (n_nodes, n_clusters_)
-        For each of a node's communities, its share of the links that they explain. A
-        node is in 1 to 15 communities.
+        For each of a node's communities, its share of the links that they explain.
     labels_ : ndarray of shape (n_nodes,)
         The strongest community of each node, numbered from the commonest.
     nodes_ : ndarray of shape (n_nodes,)
@@ -97,7 +96,7 @@ class OverlapModel(CommunityEstimator):
     def _find_communities(self, graph: Graph, run: Run) -> Solution:
         cover, explained, n_iter = find_cover(graph, self.resolution, run)
         # Rounded, so that the unit of weight breaks no tie.
-        strengths = np.maximum(explained.astype(np.float32), 1e-9).astype(float)
+        strengths = explained.astype(np.float32).astype(float)
         by_strength = np.lexsort((cover.labels, -strengths, cover.members()))
         labels, order = number_by_size(cover.labels[by_strength[cover.indptr[:-1]]])
         order = np.append(order, np.setdiff1d(cover.labels, order))

@@ -130,10 +130,10 @@ def _table(rows: pd.DataFrame, found: Findings) -> dict[str, Any]:
         )
         style = kind if kind == "share" else column.dtype.kind.replace("O", "text")
         columns.append({"key": name, "title": title, "style": style})
-    cells = shown.astype(object).where(shown.notna(), None).map(_plain)
+    cells = shown.astype(object).where(shown.notna(), None).to_numpy()
     return {
         "columns": columns,
-        "rows": cells.to_numpy().tolist(),
+        "rows": [list(map(_plain, row)) for row in cells],
         "csv": download.getvalue().decode(),
     }
 

@@ -67,7 +67,7 @@ def make_overlapping_sbm(
     given = {"overlap": overlap, "n_memberships": n_memberships}
     check_parameters("make_overlapping_sbm", given, _RULES)
     sizes = _checked_sizes(sizes)
-    p, q = _probabilities("p", p, len(sizes)), _probabilities("q", q, 1)
+    within, between = _probabilities("p", p, len(sizes)), _probabilities("q", q, 1)
     if overlap > 0 and n_memberships > len(sizes):
         raise ValueError(
             f"n_memberships={n_memberships} exceeds the {len(sizes)} blocks of sizes."
@@ -75,11 +75,11 @@ def make_overlapping_sbm(
     rng, n_nodes = make_rng(random_state), int(sizes.sum())
     members, blocks = _memberships(sizes, round(overlap * n_nodes), n_memberships, rng)
     sizes = np.bincount(blocks)
-    inside, never = p[blocks], np.zeros(len(blocks))
-    n_entries = expected_entries(sizes, inside, never) + q[0] * n_nodes**2
+    inside, never = within[blocks], np.zeros(len(blocks))
+    n_entries = expected_entries(sizes, inside, never) + between[0] * n_nodes**2
     check_fits(n_nodes, n_entries)
 
-    everyone, anywhere = np.array([n_nodes]), np.repeat(q, n_nodes)
+    everyone, anywhere = np.array([n_nodes]), np.repeat(between, n_nodes)
     within = draw_edges(sizes, inside, never, np.ones(len(blocks)), False, rng)
     besides = draw_edges(everyone, anywhere, never, np.ones(n_nodes), False, rng)
     edges = np.concatenate([*(members[piece] for piece in within), *besides])

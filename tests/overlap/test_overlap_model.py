@@ -10,7 +10,7 @@ from skcommunity._adapters import as_graph
 from skcommunity._overlap import core
 from skcommunity._overlap.triangles import weigh_by_triangles
 from skcommunity.datasets import make_overlapping_sbm, make_sbm
-from skcommunity.metrics import cover_f1, overlapping_modularity
+from skcommunity.metrics import cover_f1, misclustering_rate, overlapping_modularity
 from tests.helpers.block_models import power_law_graph, with_weights
 from tests.helpers.covers import LFR, agreement, load_cover
 
@@ -25,7 +25,8 @@ def two_cliques(first=8, second=7, shared=2):
 
 
 @pytest.mark.parametrize(
-    "sizes", [(5, 5, 1), (8, 7, 2), (12, 6, 1), (10, 10, 4), (30, 20, 5)]
+    "sizes",
+    [(4, 4, 1), (5, 5, 1), (20, 6, 3), (8, 7, 2), (12, 6, 1), (10, 10, 4), (30, 20, 5)],
 )
 def test_two_cliques_that_share_nodes(sizes):
     graph, cliques = two_cliques(*sizes)
@@ -77,10 +78,10 @@ def test_resolution_sets_the_scale():
 
 
 def test_large_sparse_blocks_need_the_second_start(monkeypatch):
-    graph, _ = make_sbm([700] * 3, 0.008, 0.0003, random_state=0)
-    assert fit(graph).n_clusters_ == 3
+    graph, truth = make_sbm([700] * 3, 0.008, 0.0003, random_state=0)
+    assert misclustering_rate(truth, fit(graph).labels_) < 0.05
     monkeypatch.setattr(core, "leiden_labels", core._dense_groups)
-    assert fit(graph).n_clusters_ != 3
+    assert misclustering_rate(truth, fit(graph).labels_) > 0.3
 
 
 def test_benchmark_graphs():

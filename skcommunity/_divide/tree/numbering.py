@@ -1,7 +1,6 @@
 """Give the communities of a tree their lasting numbers, and list them."""
 
 from dataclasses import replace
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +109,8 @@ def find_changed(
     changed = (
         np.bincount(paths[paths >= 0], minlength=len(before.sizes)) != before.sizes
     )
-    for row, old_row in zip_longest(paths, earlier[: len(paths)], fillvalue=-1):
-        moved = np.flatnonzero(row != old_row)
+    for depth, row in enumerate(paths):
+        moved = np.flatnonzero(row != (earlier[depth] if depth < len(earlier) else -1))
         numbers = row[moved]
         # A community may have kept its members at another level.
         changed[numbers[earlier[before.levels[numbers], moved] != numbers]] = True

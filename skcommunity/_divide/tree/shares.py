@@ -60,7 +60,7 @@ def renewed_shares(
     placed[:common] = (paths[:common] != earlier[:common]) | loose[:common]
     # A node may have lost its share to the neighbours that left.
     left = np.flatnonzero((placed[:common] & (earlier[:common] >= 0)).any(axis=0))
-    stale = placed.any(axis=0)
+    stale = np.logical_or.reduce(placed)
     stale[graph.indices[entries_of(graph, left)[1]]] = True
     nodes = np.flatnonzero(stale)
     weights = inner_weights(graph, paths, nodes)

@@ -111,7 +111,7 @@ class TemporalModel(StackEstimator):
         self : object
             The fitted estimator.
         """
-        check_parameters(type(self).__name__, vars(self), self._rules)
+        self._check_parameters()
         with Threads(self.n_jobs) as threads:
             stack = self._stack(slices, threads)
             rng, title = make_rng(self.random_state), type(self).__name__
@@ -217,3 +217,6 @@ class TemporalModel(StackEstimator):
 
     def _statistic(self) -> float:
         return self.modularity_
+
+    def _check_parameters(self) -> None:
+        check_parameters(type(self).__name__, vars(self), self._rules)

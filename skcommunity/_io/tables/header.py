@@ -72,7 +72,7 @@ def _find_header(
     if (
         _weighs_some(rows[1:])
         and len(top := rows[0].cells) == 3
-        and usual_weight(top[2:])
+        and usual_weight(top[2:]) is not None
     ):
         return [], top, rows[1:]
     if _weighs_some(rows):

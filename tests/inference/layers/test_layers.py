@@ -115,6 +115,7 @@ def test_a_change_of_shape_leaves_the_answer(cls, change, k):
 
 @both
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.filterwarnings("ignore:.*reached max_iter")
 def test_any_graphs_get_an_answer(cls):
     rng = np.random.default_rng(0)
     for _ in range(40):
@@ -187,7 +188,7 @@ def test_layers_may_have_different_nodes():
         MultiplexModel,
         [graphs[0].subgraph(range(200)), graphs[1].subgraph(range(100, 300))],
     )
-    assert misclustering_rate(truth[model.nodes_], model.labels_) < 0.03
+    assert misclustering_rate(truth[model.nodes_.astype(int)], model.labels_) < 0.03
 
 
 @both
