@@ -1,10 +1,18 @@
-"""Every estimator's accuracy, and its peers': ``python -m benchmarks.comparison``."""
+"""Every estimator's accuracy, and its peers': ``python -m benchmarks.comparison``.
+
+pip does not install graph-tool. To include it, let GRAPH_TOOL_PYTHON name an
+interpreter that has it, from Debian or conda-forge.
+"""
 
 import argparse
+import json
+import os
 import random
+import subprocess
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import igraph
@@ -17,7 +25,11 @@ from sklearn.metrics import adjusted_mutual_info_score
 import skcommunity
 from benchmarks.common import print_table, spectral_clustering
 from skcommunity.datasets import make_dcsbm, make_sbm
-from tests.helpers.real_graphs import SUITE, MissingDataError, load_suite
+from tests.helpers.real_graphs import (
+    SUITE,
+    MissingDataError,
+    load_suite,
+)
 
 Method = Callable[[sparse.csr_array, int, int], Any]
 
@@ -44,7 +56,14 @@ GIVEN_K = [
     "PACE",
     "GALE",
 ]
-FINDING_K = ["BlockModel", "CondonKarp", "ShamirTsur", "Louvain", "Leiden"]
+FINDING_K = [
+    "BlockModel",
+    "CondonKarp",
+    "ShamirTsur",
+    "Louvain",
+    "Leiden",
+    "MapEquation",
+]
 
 
 def ours(name: str, given: bool, adjacency: Any, k: int, seed: int) -> np.ndarray:
@@ -76,6 +95,13 @@ def by_scikit_network(adjacency: Any, k: int, seed: int) -> np.ndarray:
     return model.fit_predict(sparse.csr_matrix(adjacency))
 
 
+def by_graph_tool(adjacency: Any, k: int, seed: int) -> list:
+    script = Path(__file__).with_name("graph_tool_peer.py")
+    task = json.dumps([adjacency.shape[0], _edges(adjacency)[0], seed]).encode()
+    command = [os.environ["GRAPH_TOOL_PYTHON"], "-I", script]
+    return json.loads(subprocess.check_output(command, input=task))
+
+
 def _edges(adjacency: Any) -> tuple[list, list]:
     upper = sparse.triu(adjacency, format="coo")
     return np.column_stack(upper.coords).tolist(), upper.data.tolist()
@@ -93,6 +119,8 @@ def methods() -> Iterator[tuple[str, str, Method]]:
     yield "igraph Infomap", "found", partial(by_igraph, "community_infomap", trials=1)
     yield "NetworKit PLM", "found", by_networkit
     yield "scikit-network Louvain", "found", by_scikit_network
+    if "GRAPH_TOOL_PYTHON" in os.environ:
+        yield "graph-tool", "found", by_graph_tool
 
 
 def agreement(method: Method, cases: list) -> float:

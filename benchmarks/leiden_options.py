@@ -29,6 +29,10 @@ from tests.helpers.real_graphs import (
 
 Rows = Iterator[list[Any]]
 GRAPHS = [*LABELLED, *UNLABELLED, *RECORDS]
+SCALING = [
+    *("lfr-10000", "lfr-100000", "neighbours-10000", "neighbours-100000"),
+    *("mesh-33000", "mesh-330000", "rmat-13", "rmat-16"),
+]
 
 
 def fits(cls: type, graph: Any, seeds: int, **options: Any) -> tuple[float, list[Any]]:
@@ -169,8 +173,26 @@ def two_sided(seeds: int) -> Rows:
         yield [name, f"{ours:.4f}", f"{np.mean(theirs):.4f}"]
 
 
+def cost(seeds: int) -> Rows:
+    """Time the options in plain fits, on graphs of 0.1 and 1 million edges."""
+    yield ["Graph", "Plain, s", "max_size=30", "min_size=30", "A tenth negative"]
+    Leiden(max_size=30, min_size=2).fit(load_adjacency("lfr-10000"))
+    for name in SCALING:
+        graph = load_adjacency(name)
+        upper = sparse.triu(graph, format="csr")
+        upper.data[np.random.default_rng(0).random(upper.nnz) < 0.1] *= -1
+        plain = fits(Leiden, graph, seeds)[0]
+        seconds = [
+            fits(Leiden, graph, seeds, max_size=30)[0],
+            fits(Leiden, graph, seeds, min_size=30)[0],
+            fits(Leiden, upper + upper.T, seeds, signed=True)[0],
+        ]
+        yield [name, f"{plain:.3f}", *(f"{each / plain:.1f}" for each in seconds)]
+
+
 TABLES: dict[str, Callable[[int], Rows]] = {
-    table.__name__: table for table in (count, truth, maximum, warm, signed, two_sided)
+    table.__name__: table
+    for table in (count, truth, maximum, warm, signed, two_sided, cost)
 }
 
 

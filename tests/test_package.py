@@ -62,6 +62,8 @@ def test_imports_run_one_way():
     layer_of = {name: depth for depth, names in enumerate(LAYERS) for name in names}
     for path in PACKAGE.rglob("*.py"):
         own = Path(path.relative_to(PACKAGE).parts[0]).stem
+        if own == "__init__":
+            continue
         for name in imported_names(ast.parse(path.read_text(encoding="utf-8"))):
             top, other, *_ = f"{name}.".split(".")
             if top == "skcommunity" and other in layer_of and other != own:

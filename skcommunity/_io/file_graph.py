@@ -14,7 +14,6 @@ from skcommunity._adapters.edge_list import (
     sort_by_name,
 )
 from skcommunity._adapters.sides import name_sides, separate_ends, side_attribute
-from skcommunity._adapters.tables.periods import group_rows
 from skcommunity._graph import Graph
 from skcommunity._io.names import as_names
 from skcommunity._io.reading import Listing, Reading
@@ -38,6 +37,8 @@ def build_split_graph(
     every: Any, listing: Listing, format: str, reading: Reading
 ) -> tuple[FileGraph, dict[Any, Graph]]:
     """Build the graph of all the rows, and one for each layer or period."""
+    from skcommunity._adapters.tables.periods import group_rows  # Loads pandas.
+
     edges, directed, attributes, rows = _arranged(listing, format, reading)
     groups, keys = group_rows(listing.split, every)
     parts = link_groups(edges, groups[rows], bool(directed))

@@ -12,6 +12,21 @@ import scipy
 
 from skcommunity._graph import Graph, aggregate
 
+# Up to this variance, weights of mean 1 add too little noise to pass for communities.
+_HARMLESS_VARIANCE = 0.25
+
+
+def are_spread(weights: np.ndarray) -> bool:
+    """Return whether weights vary too much to be taken for counts of edges."""
+    return len(weights) > 0 and weights.var() > _HARMLESS_VARIANCE * weights.mean() ** 2
+
+
+def as_counts(graph: Graph) -> Graph:
+    """Scale a normalized graph until sums of weights vary no more than counts do."""
+    if not are_spread(graph.weights):
+        return graph
+    return graph.with_weights(graph.weights / (1 + graph.weights.var()))
+
 
 def description_length_of(
     graph: Graph, labels: np.ndarray, *, degree_corrected: bool

@@ -10,12 +10,10 @@ from skcommunity._adapters import as_graph
 from skcommunity._adapters.doubts import warn
 from skcommunity._adapters.labels import as_labels
 from skcommunity._graph import Graph, aggregate, links_of_blocks
-from skcommunity._likelihood import description_length_of
+from skcommunity._likelihood import are_spread, as_counts, description_length_of
 from skcommunity._runtime.parameters import BOOLEAN, check_parameters
 
 _MAX_COMMUNITIES = 2000
-# Up to this variance, weights of mean 1 add too little noise to pass for communities.
-_HARMLESS_VARIANCE = 0.25
 
 
 class RecoveryRegime(NamedTuple):
@@ -115,7 +113,7 @@ def recovery_regime(
     ('detectable', True, False)
     """
     graph, labels = _read(graph, labels, weight)
-    if _are_spread(graph.weights):
+    if are_spread(graph.weights):
         warn(
             "The thresholds hold for counts of edges, and these weights vary too much "
             "to be counts, so a few heavy edges may pass for a signal. Pass "
@@ -141,14 +139,7 @@ def _read(graph: Any, labels: Any, weight: Hashable) -> tuple[Graph, np.ndarray]
     graph = as_graph(graph, weight)
     if graph.n_nodes == 0:
         raise ValueError("The graph has no nodes.")
-    labels, graph = as_labels(labels, graph.nodes), graph.normalized()
-    if _are_spread(graph.weights):
-        graph = graph.with_weights(graph.weights / (1 + graph.weights.var()))
-    return graph, labels
-
-
-def _are_spread(weights: np.ndarray) -> bool:
-    return len(weights) > 0 and weights.var() > _HARMLESS_VARIANCE * weights.mean() ** 2
+    return as_counts(graph.normalized()), as_labels(labels, graph.nodes)
 
 
 def _least_divergence(profiles: np.ndarray) -> float:

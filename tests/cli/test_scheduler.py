@@ -48,7 +48,7 @@ def test_a_cluster_finds_what_this_process_does(weights, address, capsys):
         ("edges -m leiden", "Leiden cannot use --scheduler"),
         ("edges --summary s.csv", "--summary cannot go with --scheduler"),
         ("edges --directed", "--directed cannot go"),
-        ("edges -o x.gexf", "a graph file as --output cannot go"),
+        ("edges -o x.gexf", "a graph file or report as --output cannot go"),
         ("edges --source caller", "together"),
         ("edges --weight cost", "no column 'cost'"),
         ("edges.csv", "needs a Parquet file"),

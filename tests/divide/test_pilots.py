@@ -143,5 +143,5 @@ def test_a_count_that_reaches_its_cap_is_reported(cls):
 
 def test_subgraphs_that_are_most_of_a_large_graph_are_reported():
     adjacency, _ = planted([6000] * 2, 4, 0.05)
-    with pytest.warns(UserWarning, match="saves nothing"):
+    with pytest.warns(UserWarning, match="saves neither time nor memory"):
         GALE(n_clusters=2, random_state=0).fit(adjacency)

@@ -36,7 +36,9 @@ def dense_blocks(rng):
 def sparse_blocks(rng):
     """Return blocks of nodes with few links each, beside which a hub is immense."""
     k, size = rng.integers(2, 5), int(rng.integers(300, 500))
-    return make_sbm([size] * k, 10 / size, 1 / size / k, random_state=_seed(rng))
+    # Of only two blocks with ten links a node, a split may have the higher modularity.
+    degree = 15 if k == 2 else 10
+    return make_sbm([size] * k, degree / size, 1 / size / k, random_state=_seed(rng))
 
 
 CORES = [dense_blocks, sparse_blocks]

@@ -54,7 +54,8 @@ def test_large_components_stay_apart(name):
 @pytest.mark.parametrize(
     ("sizes", "k", "n_large"),
     [
-        ([30, 30, 3, 3], 4, 2),  # A gap sets the triangles apart.
+        ([30, 30, 3, 3, 3], 4, 2),  # A gap sets the triangles apart.
+        ([30, 30, 3, 3], 4, 4),  # There are as many as were asked for.
         (range(11, 1, -1), 10, 10),  # There is no gap.
         ([3] * 200, 2, 200),  # None is smaller than the rest.
         ([200, 200, 30], 3, 3),

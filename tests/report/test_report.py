@@ -82,7 +82,7 @@ def test_search_click_sort_and_download(browser, path):
         assert page.locator("#results li").inner_text().startswith(NAMES[0])
 
         assert column(page, 2) == ["9", "7", "5"]
-        page.get_by_role("button", name="Nodes").click()
+        page.click("#table th button:text-is('Nodes')")
         assert column(page, 2) == ["5", "7", "9"]
         heads = page.locator("#table th").all_inner_texts()
         assert {"Stability", "Commonest <b>team"} <= set(heads)

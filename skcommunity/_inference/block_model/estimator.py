@@ -17,7 +17,7 @@ from skcommunity._graph import Graph, links_of_blocks, number_by_size
 from skcommunity._inference.block_model.contest import Settings
 from skcommunity._inference.block_model.core import find_hierarchy
 from skcommunity._inference.block_model.level import describe_level
-from skcommunity._likelihood import LinkModel, description_length_of
+from skcommunity._likelihood import LinkModel, as_counts, description_length_of
 from skcommunity._runtime.parameters import (
     BOOLEAN,
     Rule,
@@ -223,7 +223,9 @@ class BlockModel(CommunityEstimator):
             "level_": level,
             "degree_corrected_": fit.degree_corrected,
             "description_length_": description_length_of(
-                normalized, levels[level], degree_corrected=fit.degree_corrected
+                as_counts(normalized),
+                levels[level],
+                degree_corrected=fit.degree_corrected,
             ),
             "_marginals": marginals,
             "_rates": rates,

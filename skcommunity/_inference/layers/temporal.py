@@ -120,9 +120,14 @@ class TemporalModel(StackEstimator):
 
         present, self.times_ = stack.present, stack.names.rename("time")
         labels = np.where(present, fit.labels.T, -1)
-        labels[0, present[0]] = number_by_size(labels[0, present[0]])[0]
-        tracked = track_communities(pd.DataFrame(labels.T, columns=self.times_))
-        self.labels_: np.ndarray = tracked.labels.to_numpy(np.intp).T
+        # An empty slice, such as a night, ends no community.
+        busy = np.flatnonzero(present.any(axis=1) | ~present.any())
+        first = busy[0], present[busy[0]]
+        labels[first] = number_by_size(labels[first])[0]
+        steps = pd.DataFrame(labels[busy].T, columns=self.times_[busy])
+        tracked = track_communities(steps)
+        labels[busy] = tracked.labels.to_numpy().T
+        self.labels_: np.ndarray = labels.astype(np.intp)
         self.nodes_: np.ndarray = stack.graphs[0].nodes.copy()
         self.events_: pd.DataFrame = tracked.events
         self.n_clusters_ = int(self.labels_.max()) + 1

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from skcommunity._adapters.doubts import shown
 from skcommunity._adapters.tables.columns import Columns, direction_column, find_column
@@ -67,6 +66,8 @@ def read_table(text: Text, reading: Reading) -> Listing:
 def _read_split_edges(
     text: Text, top: Top, delimiter: str, reading: Reading
 ) -> Listing:
+    import pandas as pd  # A small table is otherwise read without it.
+
     column = find_column(reading.split, top.head)
     reading = replace(reading, spoken_for=(column.position,))
     layout = find_layout(text, top, delimiter, reading)

@@ -1,6 +1,7 @@
 """MultiplexModel and TemporalModel."""
 
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -114,9 +115,8 @@ def test_a_change_of_shape_leaves_the_answer(cls, change, k):
 
 
 @both
-@pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.filterwarnings("ignore:.*reached max_iter")
 def test_any_graphs_get_an_answer(cls):
+    warnings.simplefilter("ignore", UserWarning)
     rng = np.random.default_rng(0)
     for _ in range(40):
         first = shapes.anything(rng)
