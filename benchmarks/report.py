@@ -28,11 +28,13 @@ class TimedLeiden(Leiden):
         return fitted
 
 
-def _open_and_search(browser: Any, path: Path) -> None:
+def _waits(browser: Any, path: Path) -> tuple[float, float]:
+    """Return the seconds from opening to the first text, and to the answered search."""
     with opened(browser, path) as page:
         page.fill("#search", "123")
-        page.press("#search", "Enter")
-        page.wait_for_selector("#members .found")
+        answered = page.evaluate("byId('results').firstChild && performance.now()")
+        shown = page.evaluate("performance.getEntriesByType('paint').at(-1).startTime")
+    return shown / 1000, answered / 1000
 
 
 def page() -> None:
@@ -42,11 +44,11 @@ def page() -> None:
             model.fit(graph).to_html(graph, path)
             fit = median_time(lambda _: model.fit(graph), 3)[0]  # noqa: B023
             write = timed(model.to_html, graph, path)[0]
-            wait = timed(_open_and_search, browser, path)[0]
-            figures = path.stat().st_size / 1e6, write / fit, wait
+            figures = path.stat().st_size / 1e6, write / fit, *_waits(browser, path)
             yield [name, f"{graph.nnz // 2:,}", *(f"{x:.1f}" for x in figures)]
 
-    header = ["Graph", "Edges", "MB", "Leiden fits to write", "Seconds to a search"]
+    header = ["Graph", "Edges", "MB", "Leiden fits to write", "Seconds to show"]
+    header.append("To draw and answer a search")
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         print_table("The report", header, rows(browser, Path(folder, "report.html")))
 
@@ -55,14 +57,14 @@ def refits() -> None:
     def share(function: Any, graph: Any) -> str:
         function(TimedLeiden(), graph, 1, random_state=0)
         TimedLeiden.seconds = 0.0
-        seconds = timed(function, TimedLeiden(), graph, 10, random_state=0)[0]
+        seconds = timed(function, TimedLeiden(), graph, 20, random_state=0)[0]
         return f"{seconds / TimedLeiden.seconds:.2f}"
 
     rows = (
         [name, *(share(f, load_adjacency(name)) for f in (stability, significance))]
         for name in ["lfr-10000", "neighbours-10000", "mesh-30000", "rmat-14"]
     )
-    title = "Time over that of the fits alone, for Leiden and 10 refits"
+    title = "Time over that of the fits alone, for Leiden and 20 refits"
     print_table(title, ["Graph", "stability", "significance"], rows)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from skcommunity._graph import Graph, aggregate
 from skcommunity._multilevel.coarsening import cluster_nodes
-from skcommunity._multilevel.width import is_wide
+from skcommunity._multilevel.width import is_mesh_like, is_wide
 from skcommunity._runtime.parameters import BOOLEAN, either, one_of
 from skcommunity._runtime.run import Run, Solution
 
@@ -25,6 +25,7 @@ _NODES_PER_COMMUNITY, _SPARE_NODES = 6, 10  # in the coarsest graph
 _N_ATTEMPTS, _REPEAT_FROM = 8, 16
 _MAX_LOAD = 1.5  # times the mean in the coarsest graph
 _MAX_REMAINING = 0.95
+_LARGE = 1000  # nodes in a community, far more than votes can gather on a mesh
 # Coarsening breaks ties by adding up to 1, which must be little beside a weight.
 _MEAN_WEIGHT = 64
 
@@ -57,6 +58,9 @@ class Cycle(NamedTuple):
         """Return the ``flat`` result, this cycle's, or for "auto" perhaps both."""
         if multilevel != "auto":
             return [self.solve(graph, run) if multilevel else flat()]
+        # The flat method would take most of the time, and could not win.
+        if 1 < (self.n_clusters or 1) < graph.n_nodes / _LARGE and is_mesh_like(graph):
+            return [self.solve(graph, run)]
         found = flat()
         if self.n_clusters == 1 or not is_wide(graph, found.labels, run.rng):
             return [found]

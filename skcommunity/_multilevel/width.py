@@ -1,6 +1,4 @@
-"""Tell whether a graph is wider than the block model of some labels."""
-
-import math
+"""Tell whether communities may be many links wide."""
 
 import numpy as np
 
@@ -23,24 +21,30 @@ def is_wide(graph: Graph, labels: np.ndarray, rng: np.random.Generator) -> bool:
     n_links = np.diff(graph.indptr)
     shares = n_links / np.maximum(np.bincount(labels, n_links), 1)[labels]
     roots = rng.integers(graph.n_nodes, size=_N_SEARCHES)
-    size = 2 * math.isqrt(graph.n_nodes)
-    labels = labels.astype(np.int32)
-    return _surplus(graph.csr, labels, shares, roots, size) > _SURPLUS
+    return _search(graph.csr, labels.astype(np.int32), shares, roots)[0] > _SURPLUS
+
+
+def is_mesh_like(graph: Graph) -> bool:
+    """Say whether most neighbourhoods fail even to double with each further link."""
+    roots = np.arange(_N_SEARCHES) * graph.n_nodes // _N_SEARCHES
+    labels, shares = np.zeros(graph.n_nodes, np.int32), np.zeros(graph.n_nodes)
+    return 2 * _search(graph.csr, labels, shares, roots)[1] > _N_SEARCHES
 
 
 @kernel
-def _surplus(
-    graph: CSR, labels: np.ndarray, shares: np.ndarray, roots: np.ndarray, size: int
-) -> float:
-    """Return the share of links that lead to nodes met before, less that expected.
+def _search(
+    graph: CSR, labels: np.ndarray, shares: np.ndarray, roots: np.ndarray
+) -> tuple[float, int]:
+    """Search breadth first from each root, until twice the root of n nodes are met.
 
-    Each search is breadth first, and ends at ``size`` nodes. A link into a block is
-    expected to reach a node with the chance in ``shares``.
+    Returns the share of links that lead to nodes met before, less that expected, and
+    the number of searches that went further than doubling would. A link into a block
+    is expected to reach a node with the chance in ``shares``.
     """
-    met_by = np.full(len(labels), -1, np.int8)
-    queue, parents = np.empty((2, size), np.int64)
+    met_by, size = np.full(len(labels), -1, np.int8), 2 * int(np.sqrt(len(labels)))
+    queue, parents, depths = np.zeros((3, size), np.int64)
     met_shares = np.empty(labels.max() + 1)
-    n_followed, surplus = 0, 0.0
+    n_followed, n_slow, surplus = 0, 0, 0.0
     for search, root in enumerate(roots):
         met_shares[:] = 0
         queue[0], parents[0], met_by[root] = root, root, search
@@ -61,5 +65,7 @@ def _surplus(
                     n_followed += 1
                 if met_by[v] != search and tail < size:
                     queue[tail], parents[tail], met_by[v] = v, u, search
+                    depths[tail] = depths[head - 1] + 1
                     tail += 1
-    return surplus / max(n_followed, 1)
+        n_slow += tail == size and 1 << min(depths[tail - 1], 32) > size
+    return surplus / max(n_followed, 1), n_slow

@@ -70,8 +70,10 @@ def _climb(state: Affiliations, resolution: float, report: Callable[[], object])
     """Move nodes and merge communities until little changes; return the sweeps."""
     before, merging = np.inf, True
     for number in until_settled("OverlapModel"):
-        if number <= _FREE_SWEEPS + 1:
+        if number <= _FREE_SWEEPS:
             state.nodes.awake.fill(True)
+        elif number == _FREE_SWEEPS + 1:  # The prior matters only to these.
+            state.nodes.awake[state.nodes.memberships[:, 0] > 1] = True
         n_moved = state.move(use_prior=number > _FREE_SWEEPS)
         report()
         if number <= _FREE_SWEEPS:

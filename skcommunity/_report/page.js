@@ -10,6 +10,8 @@ const column = Object.fromEntries(data.columns.map(({ key }, i) => [key, i]));
 const rowOf = new Map(data.rows.map((row) => [row[0], row]));
 const hues = new Map(data.map.ids.map((id, i) => [id, data.colours[i % data.colours.length]]));
 const state = { open: null, found: null, sortBy: column.size, descending: true, shown: PAGE };
+// plotly takes a second to start, and comes last so that the rest shows without it.
+const loaded = new Promise((resolve) => addEventListener("load", () => setTimeout(resolve)));
 
 const plain = (text) => text.replace(/[&<>]/g, (c) => ({ "&": "&amp;", "<": "&lt;", ">": "&gt;" })[c]);
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
@@ -43,7 +45,8 @@ function opener(id, node = null, text = `Community ${id}`) {
   return make("button", { type: "button", onclick }, dot(id), text);
 }
 
-function draw(id, traces, layout = {}) {
+async function draw(id, traces, layout = {}) {
+  await loaded;
   const hidden = { visible: false, fixedrange: true };
   const usual = {
     margin: { l: 4, r: 4, t: 4, b: 4 },
@@ -214,7 +217,7 @@ function drawInside(id, nodes, ends) {
 function cell(value, { key, style }) {
   if (value === null || (key === "parent" && value < 0)) return "";
   if (style === "share") return `${Math.round(100 * value)}%`;
-  if (style === "f") return value.toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 3 });
+  if (style === "f") return value.toLocaleString("en", { minimumFractionDigits: 3, maximumFractionDigits: 3 }).replace(/^-(?=[0.]+$)/, "");
   return key === "size" ? value.toLocaleString("en") : String(value);
 }
 
@@ -365,9 +368,10 @@ setUpTable();
 setUpSearch();
 if (data.map.ids.length) {
   openCommunity(data.map.ids[0]);
-  byId("map").on("plotly_click", ({ points }) => visit(points[0].customdata));
+  loaded.then(() => byId("map").on("plotly_click", ({ points }) => visit(points[0].customdata)));
   addEventListener("resize", drawMap);
 }
-if (data.tree) drawTree(data.tree);
+// A large tree is slow to draw and lies below the fold, so it waits its turn.
+if (data.tree) loaded.then(() => setTimeout(drawTree, 2 * data.tree.label.length, data.tree));
 if (data.flow) drawFlow(data.flow);
 if (data.overlaps) drawOverlaps(data.overlaps);

@@ -13,8 +13,7 @@ from skcommunity._runtime import inline, kernel, mix_bits, prefetch
 Draw = Callable[[np.random.Generator], Graph]
 
 _KEPT = 0.8
-# Each pass offers every edge a swap, and a swap moves two.
-_SWAPS_PER_EDGE, _MAX_PASSES = 1.5, 50
+_MOST_UNMOVED, _MAX_PASSES = 0.05, 50
 _SWAPS_PER_CALL = 1 << 20
 _FREE = -1
 
@@ -52,8 +51,10 @@ def rewiring(graph: Graph) -> Draw:
             seed, starts = int(rng.integers(2**62)), range(0, n_links, _SWAPS_PER_CALL)
             return sum(_swap(ends[:n_links], directed, table, i, seed) for i in starts)
 
-        # Few swaps are legal in a dense graph, or around hubs.
-        n_passes = math.ceil(_SWAPS_PER_EDGE * n_links / (swap_each() + 1))
+        # Few swaps are legal in a dense graph, or around hubs. An edge stays if its
+        # own swap is refused, and no other edge's swap takes it as the partner.
+        legal = (swap_each() + 0.5) / (n_links + 1)
+        n_passes = math.ceil(math.log(_MOST_UNMOVED) / (math.log1p(-legal) - legal))
         for _ in range(min(n_passes, _MAX_PASSES) - 1):
             swap_each()
         values = weights.copy()

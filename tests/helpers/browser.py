@@ -30,7 +30,7 @@ def opened(browser, path, width=1200):
     page.on("console", lambda m: m.type == "error" and faults.append(m.text))
     page.on("request", lambda r: r.url != path.as_uri() and faults.append(r.url))
     page.goto(path.as_uri())
-    page.wait_for_selector("#table tbody tr")
+    page.evaluate("loaded")
     try:
         yield page
     finally:

@@ -67,7 +67,8 @@ def test_weights_can_carry_the_communities():
     matrix = np.full((30, 30), 0.05)
     matrix[:17, :17] = matrix[14:, 14:] = 1
     np.fill_diagonal(matrix, 0)
-    assert fit(matrix).communities_ == [set(range(17)), set(range(14, 30))]
+    found = sorted(fit(matrix).communities_, key=min)
+    assert found == [set(range(17)), set(range(14, 30))]
     assert fit(matrix, weight=None).n_clusters_ == 1
 
 

@@ -68,8 +68,16 @@ def test_balanced_parts_stay_equal():
 
 
 @pytest.mark.parametrize("cls", FOUR)
+def test_a_large_mesh_is_only_fitted_coarsened(cls):
+    mesh = to_adjacency(nx.grid_2d_graph(40, 90))
+    auto, coarse = (cls(2, multilevel=m, random_state=0) for m in ("auto", True))
+    assert_array_equal(auto.fit_predict(mesh), coarse.fit_predict(mesh))
+    assert auto.modularity_ > 0.48
+
+
+@pytest.mark.parametrize("cls", FOUR)
 def test_a_planted_graph_is_not_coarsened(cls, monkeypatch):
-    adjacency, truth = make_sbm([300] * 3, 0.1, 0.01, random_state=0)
+    adjacency, truth = make_sbm([1100] * 3, 0.03, 0.003, random_state=0)
     monkeypatch.delattr("skcommunity._multilevel.cycle.Cycle.solve")
     labels = cls(3, random_state=0).fit_predict(adjacency)
     assert misclustering_rate(truth, labels) == 0
