@@ -37,7 +37,8 @@ def ours(cls: type, graphs: Graphs, seed: int) -> np.ndarray:
 
 
 def summed(graphs: Graphs, seed: int) -> np.ndarray:
-    return Leiden(random_state=seed).fit_predict(sum(graphs))
+    """Add up the links; with the contacts' weights, Leiden is far less accurate."""
+    return Leiden(random_state=seed).fit_predict(sum(g.sign() for g in graphs))
 
 
 def each_slice(graphs: Graphs, seed: int) -> np.ndarray:

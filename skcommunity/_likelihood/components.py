@@ -50,7 +50,7 @@ def large_components(
     linked = ends[ends > 0]
     no_gap = (linked[1:] >= _NEVER_TINY * linked[:-1]).all()
     if len(linked) == n_clusters and (no_gap or large.sum() > 1):
-        large = ends > 0  # As many as were asked for, which are hardly crumbs.
+        large = ends > 0  # There are just as many as were asked for.
 
     free = components if pinned is None else components[~pinned]
     n_free = np.bincount(free, minlength=len(ends)).cumsum()

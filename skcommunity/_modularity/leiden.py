@@ -82,7 +82,7 @@ class Leiden(MultilevelEstimator):
     warm_start : bool, default=False
         Whether the next ``fit`` starts from the last result, matched by node, in
         place of ``init``. Communities keep their numbers, and the number of one that
-        vanishes is not used again. The same graph and settings give the same result.
+        vanishes waits for its return. The same graph and settings change nothing.
     weight : hashable or None, default="weight"
         The edge attribute that holds weights; ``None`` ignores them.
     n_jobs : int or None, default=None

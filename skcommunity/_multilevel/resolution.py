@@ -26,7 +26,7 @@ class Trial(NamedTuple):
 def raise_resolution(objective: Objective, run: Run, tol: float) -> Trial:
     """Return a fit with at least ``n_clusters`` communities, at a low resolution.
 
-    The resolution is never lowered: that gives one giant and a few crumbs, where
+    The resolution is never lowered: that gives one giant and a few tiny ones, where
     merging the surplus gives communities of comparable weight.
     """
     assert objective.limits is not None

@@ -1,6 +1,7 @@
 """The search for a cover: two starts, and the test against no communities at all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -30,33 +31,52 @@ _TOL = 0.02  # nats a node
 _CLEAR = 2
 
 
+class _Fit(NamedTuple):
+    evidence: float  # The nats by which the cover beats a single community.
+    graph: Graph
+    cover: Cover
+    explained: np.ndarray
+    n_sweeps: int
+
+
 def find_cover(
     graph: Graph, resolution: float, run: Run
 ) -> tuple[Cover, np.ndarray, int]:
     """Return the cover, the weight that each membership explains, and the sweeps."""
     graph = graph.normalized()
-    if graph.weighted:  # In this unit, a sum of weights varies as a count does.
-        graph = graph.with_weights(graph.weights / np.square(graph.weights).mean())
     whole = Cover(np.arange(graph.n_nodes + 1), np.zeros(graph.n_nodes, np.int32))
-    best, most = (whole, np.ones(graph.n_nodes), 1), 0.0
+    best = _Fit(0.0, graph, whole, np.ones(graph.n_nodes), 1)
     if graph.n_edges == 0:
-        return best
-    baseline = _baseline(graph)
+        return best[2:]
+    readings = [graph.with_weights(1.0)]
+    if graph.weighted:
+        # In this unit, a sum of weights varies as a count does. Widely spread weights
+        # then say little, so the links alone compete with them.
+        unit = np.square(graph.weights).mean()
+        readings.append(graph.with_weights(graph.weights / unit))
     with run.progress(None, "sweep") as bar:
-        # Triangles find small groups, and Leiden large sparse ones.
-        for start in _dense_groups, leiden_labels:
-            state = Affiliations(graph, start(graph, Run(run.rng), resolution))
-            n_sweeps = _climb(state, resolution, bar.update)
-            cost = state.description_length()
-            saved = _settle(state.refit, graph, baseline + _CLEAR * cost) - baseline
-            if saved - cost > most:
-                best, most = (*state.cover(), n_sweeps), saved - cost
-            if saved > _CLEAR * cost:
-                break
-    cover, explained, n_sweeps = best
-    matrix = sparse.csr_array((np.maximum(explained, 1e-9), cover.labels, cover.indptr))
-    matrix = complete_cliques(graph, matrix)
-    return Cover(matrix.indptr, matrix.indices), matrix.data, n_sweeps
+        for links in readings:
+            for fit in _fits(links, resolution, Run(run.rng), bar.update):
+                best = fit if fit.evidence > best.evidence else best
+    cover, explained = best.cover, np.maximum(best.explained, 1e-9)
+    matrix = sparse.csr_array((explained, cover.labels, cover.indptr))
+    matrix = complete_cliques(best.graph, matrix)
+    return Cover(matrix.indptr, matrix.indices), matrix.data, best.n_sweeps
+
+
+def _fits(
+    graph: Graph, resolution: float, run: Run, report: Callable[[], object]
+) -> Iterator[_Fit]:
+    """Start from triangles, which find small groups, and if need be from Leiden."""
+    baseline = _baseline(graph)
+    for start in _dense_groups, leiden_labels:
+        state = Affiliations(graph, start(graph, run, resolution))
+        n_sweeps = _climb(state, resolution, report)
+        cost = state.description_length()
+        saved = _settle(state.refit, graph, baseline + _CLEAR * cost) - baseline
+        yield _Fit(saved - cost, graph, *state.cover(), n_sweeps)
+        if saved > _CLEAR * cost:
+            break
 
 
 def _dense_groups(graph: Graph, run: Run, resolution: float) -> np.ndarray:

@@ -11,7 +11,7 @@ from skcommunity._overlap import core
 from skcommunity._overlap.triangles import weigh_by_triangles
 from skcommunity.datasets import make_overlapping_sbm, make_sbm
 from skcommunity.metrics import cover_f1, misclustering_rate, overlapping_modularity
-from tests.helpers.block_models import power_law_graph, with_weights
+from tests.helpers.block_models import lognormal, power_law_graph, with_weights
 from tests.helpers.covers import LFR, agreement, load_cover
 
 
@@ -61,6 +61,13 @@ def test_noise_is_one_community(seed):
         heavy,
     ):
         assert fit(noise).n_clusters_ == 1
+
+
+@pytest.mark.parametrize("sigma", [0.5, 1, 4])
+def test_unrelated_weights_do_not_bury_the_links(sigma):
+    graph, truth = make_overlapping_sbm([50] * 10, 0.3, 0.004, random_state=0)
+    found = fit(with_weights(graph, lognormal(sigma))).communities_
+    assert cover_f1(found, truth) > 0.97
 
 
 def test_weights_can_carry_the_communities():

@@ -35,7 +35,7 @@ class Contest:
         The model of a single block, which competes only if it is entered.
     leader : BlockFit
         The best entry so far.
-    bars_fringes : bool
+    bars_peripheries : bool
         Whether to refuse fits in which some block favours another over itself.
     """
 
@@ -46,7 +46,7 @@ class Contest:
         self.settings, self.run = settings, run
         self.null = self.fit(np.zeros(guide.n_nodes, np.int32))
         self.leader = self.null._replace(evidence=-np.inf)
-        self.bars_fringes = False
+        self.bars_peripheries = False
         # Apart, so that whether ``modules`` is asked for changes no other draw.
         self._leiden_run = replace(run, rng=run.rng.spawn(1)[0])
 
@@ -97,7 +97,7 @@ class Contest:
     def enter(self, fit: BlockFit) -> None:
         """Let ``fit`` lead if its evidence is the highest so far."""
         if fit.evidence > self.leader.evidence and not (
-            self.bars_fringes and _has_fringe(self.guide, fit.labels)
+            self.bars_peripheries and _has_periphery(self.guide, fit.labels)
         ):
             self.leader = fit
 
@@ -137,7 +137,7 @@ def dispersion(graph: Graph, labels: np.ndarray) -> float:
     return float(((degrees - group_means(degrees, labels)) ** 2).sum() / allowed)
 
 
-def _has_fringe(graph: Graph, labels: np.ndarray) -> bool:
+def _has_periphery(graph: Graph, labels: np.ndarray) -> bool:
     blocks = aggregate(graph, labels)
     affinities = links_of_blocks(blocks).toarray() / np.maximum(blocks.degrees, 1e-300)
     return bool((affinities.max(axis=1) > affinities.diagonal()).any())

@@ -45,11 +45,11 @@ class BlockModel(CommunityEstimator):
 
     Blocks are often finer than what one would call communities, so they are grouped
     into levels. The default level has the groups that are set off most clearly: much
-    denser across their weakest inner seam than towards their nearest neighbour.
+    denser between their two main parts than towards their nearest neighbour.
 
     Weights are evidence apart from the links, and only their order counts. The two
     directions of a directed graph are added. Components stay apart, but for the
-    crumbs of a sparse graph.
+    isolates and small trees that any sparse random graph would have.
 
     Parameters
     ----------
@@ -59,8 +59,8 @@ class BlockModel(CommunityEstimator):
         The index into ``levels_`` to answer with: 0 is the finest, and -1 the
         coarsest. The levels themselves do not depend on it.
     degree_corrected : "auto" or bool, default="auto"
-        Whether a node's degree is its own affair, as in most real graphs, or
-        says which block it is in. "auto" chooses by evidence.
+        Whether to use the degree-corrected model, which suits most real graphs, or the
+        plain one, in which a block's nodes have like degrees. "auto" chooses.
     max_iter : int, default=100
         The most sweeps over the graph from one start.
     weight : hashable or None, default="weight"

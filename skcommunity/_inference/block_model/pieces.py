@@ -1,4 +1,7 @@
-"""Tell the components that stand for something from the crumbs of a sparse graph."""
+"""Tell meaningful components, or *pieces*, from those that arise by chance.
+
+The latter, the *crumbs*, are the isolates and small trees of any sparse random graph.
+"""
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components

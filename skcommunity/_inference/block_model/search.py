@@ -100,13 +100,13 @@ def _fit_any_number(contest: Contest) -> BlockFit:
     )
     if simple.evidence > contest.null.evidence and not opposed:
         # If the graph is no block model, free rates would only be spent on cores
-        # and fringes, and on which slices of a continuum touch.
+        # and peripheries, and on which slices of a continuum touch.
         if are_slices(graph, simple.labels):
             return _at_usual_scale(contest, simple)
         if not is_affordable(graph, simple.n_blocks):
             return simple
         contest.enter(simple)
-        contest.bars_fringes = True
+        contest.bars_peripheries = True
     if is_affordable(graph, simple.n_blocks):
         contest.enter(contest.fit(simple.labels))
     if not many and not trusted:

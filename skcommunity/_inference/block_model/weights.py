@@ -25,7 +25,7 @@ class Weights:
     ----------
     surprises : Graph
         By how much each weight exceeds what is usual at its two ends, on the scale
-        of the ranks' normal scores. A node's strength is thus its own affair.
+        of the ranks' normal scores. That corrects for a node's strength.
     """
 
     def __init__(self, graph: Graph) -> None:
