@@ -23,6 +23,7 @@ class TimedLeiden(Leiden):
     seconds = 0.0
 
     def fit(self, *args: Any, **kwargs: Any) -> Any:
+        """Fit, and add the time."""
         seconds, fitted = timed(super().fit, *args, **kwargs)
         TimedLeiden.seconds += seconds
         return fitted

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import NotFittedError
 
+from skcommunity._adapters.doubts import listed
 from skcommunity._adapters.nodes import (
     check_some_nodes,
     in_node_order,
@@ -60,6 +61,23 @@ def given_values(
         )
     positions = np.array([i for i, _ in given], np.intp)
     return positions, [partition[node] for _, node in given]
+
+
+def given_pins(fixed: Any, nodes: np.ndarray, noun: str) -> Mapping[Any, Any]:
+    """Return ``fixed`` as a mapping from some of ``nodes`` to a group or part."""
+    if isinstance(fixed, pd.Series):
+        fixed = fixed.dropna().to_dict()
+    if not isinstance(fixed, Mapping | None):
+        raise TypeError(
+            f"fixed must be a mapping from node to {noun}, not a "
+            f"{type(fixed).__name__}."
+        )
+    if not fixed:
+        return {}
+    known = set(nodes.tolist())
+    if unknown := [node for node in fixed if node not in known]:
+        raise ValueError(f"fixed names {listed(unknown)}, which the graph lacks.")
+    return fixed
 
 
 def last_step(labels: Any) -> Any:

@@ -1,30 +1,19 @@
 """Turn Leiden's pins and sizes into limits, or say why nothing can meet them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from skcommunity._adapters.doubts import listed
-from skcommunity._adapters.labels import as_partial_labels
+from skcommunity._adapters.labels import as_partial_labels, given_pins
 from skcommunity._multilevel.hierarchy import renumber, singletons
 from skcommunity._multilevel.limits import Limits
 
 
 def read_pins(fixed: Any, nodes: np.ndarray) -> np.ndarray:
     """Return the group from 0 that each node is pinned to, or -1."""
-    if fixed is None:
+    if not (fixed := given_pins(fixed, nodes, "group")):
         return np.full(len(nodes), -1, np.int32)
-    if isinstance(fixed, pd.Series):
-        fixed = fixed.dropna().to_dict()
-    if not isinstance(fixed, Mapping):
-        raise TypeError(
-            f"fixed must be a mapping from node to group, not a {type(fixed).__name__}."
-        )
-    known = set(nodes.tolist())
-    if unknown := [node for node in fixed if node not in known]:
-        raise ValueError(f"fixed names {listed(unknown)}, which the graph lacks.")
     return as_partial_labels(fixed, nodes, "fixed")
 
 

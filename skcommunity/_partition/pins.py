@@ -1,13 +1,12 @@
 """Turn ``fixed`` and ``init`` into part numbers, or say why they cannot hold."""
 
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skcommunity._adapters.labels import encode_labels, given_values
+from skcommunity._adapters.labels import encode_labels, given_pins, given_values
 from skcommunity._adapters.nodes import positions_of
 from skcommunity._partition.pieces import pieces_of
 from skcommunity._partition.problem import Problem
@@ -15,18 +14,10 @@ from skcommunity._partition.problem import Problem
 
 def read_pins(fixed: Any, nodes: np.ndarray, n_parts: int) -> np.ndarray | None:
     """Return the part that each node is pinned to or -1, if any is pinned."""
-    if isinstance(fixed, pd.Series):
-        fixed = fixed.dropna().to_dict()
-    if not isinstance(fixed, Mapping | None):
-        raise TypeError(
-            f"fixed must be a mapping from node to part, not a {type(fixed).__name__}."
-        )
-    if not fixed:
+    if not (fixed := given_pins(fixed, nodes, "part")):
         return None
     pins = np.full(len(nodes), -1, np.int32)
     for (node, part), at in zip(fixed.items(), positions_of(fixed, nodes), strict=True):
-        if at < 0:
-            raise ValueError(f"fixed names {node!r}, which the graph lacks.")
         if not _is_part(part, n_parts):
             raise ValueError(
                 f"fixed puts {node!r} in the part {part!r}, but the parts are numbered "

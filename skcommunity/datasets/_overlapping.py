@@ -80,9 +80,9 @@ def make_overlapping_sbm(
     check_fits(n_nodes, n_entries)
 
     everyone, anywhere = np.array([n_nodes]), np.repeat(between, n_nodes)
-    within = draw_edges(sizes, inside, never, np.ones(len(blocks)), False, rng)
+    in_blocks = draw_edges(sizes, inside, never, np.ones(len(blocks)), False, rng)
     besides = draw_edges(everyone, anywhere, never, np.ones(n_nodes), False, rng)
-    edges = np.concatenate([*(members[piece] for piece in within), *besides])
+    edges = np.concatenate([*(members[piece] for piece in in_blocks), *besides])
     graph = from_edges(n_nodes, *edges.T, directed=False).with_weights(1.0)
     return graph.to_scipy(copy=True), label_sets(blocks, members)
 

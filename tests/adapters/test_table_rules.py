@@ -233,3 +233,14 @@ def test_an_unnamed_third_column_is_judged_alike_at_any_size(size):
         assert edges_of(log) == links_in(log[[0, 1]])
     with pytest.raises(ValueError, match="may be times"):
         as_file(log)
+
+
+@pytest.mark.parametrize("leading", [{"slice": [0, 0, 1, 1]}, {"layer": list("aabb")}])
+def test_u_and_v_are_the_ends_after_another_column(leading):
+    table = pd.DataFrame(leading | {"u": [0, 1, 2, 3], "v": [1, 2, 3, 0]})
+    assert as_graph(table, None).degrees.tolist() == [2] * 4
+
+
+def test_u_and_v_may_be_measurements():
+    table = pd.DataFrame({"a": ["p", "q"], "b": ["q", "r"], "u": [1, 2], "v": [2, 1]})
+    assert as_graph(table, None).nodes.tolist() == ["p", "q", "r"]

@@ -35,6 +35,11 @@ def guess_ends(head: Head, free: list[Column], request: Request) -> Pair:
             f"a table of edges needs a source and a target column; got {labels!s:.200}."
         )
     first, second, *others = free
+    # Unlike the usual names, u and v may be measurements, so the data must agree.
+    u, v = (next((c for c in free if c.name == name), None) for name in "uv")
+    is_pair = are_counterparts(first.name, second.name) or share_names(first, second)
+    if u and v and u.overlap(v) and not (is_pair or u.fractional or v.fractional):
+        return u, v
     if others and _is_relation(first, second, others[0]):
         request.notes.append(f"the column {second} names relations, not nodes")
         return first, others[0]

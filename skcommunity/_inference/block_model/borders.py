@@ -1,7 +1,7 @@
 """Tell the blocks of a block model from the slices of a continuum, such as a mesh.
 
-In a block model the nodes of a block are all alike. A *slice* is an arbitrary region of a
-spatial graph, and the links that leave it gather on the nodes of its border.
+In a block model the nodes of a block are all alike. A *slice* is an arbitrary region
+of a spatial graph, and the links that leave it gather on the nodes of its border.
 """
 
 import numpy as np
