@@ -25,11 +25,7 @@ from sklearn.metrics import adjusted_mutual_info_score
 import skcommunity
 from benchmarks.common import print_table, spectral_clustering
 from skcommunity.datasets import make_dcsbm, make_sbm
-from tests.helpers.real_graphs import (
-    SUITE,
-    MissingDataError,
-    load_suite,
-)
+from tests.helpers.real_graphs import SUITE, MissingDataError, load_suite
 
 Method = Callable[[sparse.csr_array, int, int], Any]
 
@@ -98,7 +94,7 @@ def by_scikit_network(adjacency: Any, k: int, seed: int) -> np.ndarray:
 def by_graph_tool(adjacency: Any, k: int, seed: int) -> list:
     script = Path(__file__).with_name("graph_tool_peer.py")
     task = json.dumps([adjacency.shape[0], _edges(adjacency)[0], seed]).encode()
-    command = [os.environ["GRAPH_TOOL_PYTHON"], "-I", script]
+    command = [os.environ["GRAPH_TOOL_PYTHON"], "-I", "-W", "ignore", script]
     return json.loads(subprocess.check_output(command, input=task))
 
 
