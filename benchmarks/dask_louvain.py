@@ -16,6 +16,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -95,12 +96,13 @@ class Stages:
 
     def __init__(self) -> None:
         self.rounds: Counter = Counter()
-        self.starts: dict[str, float] = {}
+        self.starts: list[tuple[str, float]] = []
 
     def set_postfix_str(self, stage: str) -> None:
         """Begin a stage."""
         print(f"{time.strftime('%X')} {stage}", file=sys.stderr)
-        self.stage, self.starts[stage] = stage, time.perf_counter()
+        self.stage = stage
+        self.starts.append((stage, time.perf_counter()))
 
     def update(self) -> None:
         """Count a round."""
@@ -108,10 +110,12 @@ class Stages:
 
     def describe(self, end: float) -> str:
         """List the rounds and seconds of each stage."""
-        seconds = np.diff([*self.starts.values(), end])
+        seconds: Counter = Counter()  # A level comes again on the way back down.
+        for (stage, start), (_, stop) in pairwise([*self.starts, ("", end)]):
+            seconds[stage] += stop - start
         return "; ".join(
             f"{stage}: {self.rounds[stage]} in {spent:.1f} s"
-            for stage, spent in zip(self.starts, seconds, strict=True)
+            for stage, spent in seconds.items()
         )
 
 

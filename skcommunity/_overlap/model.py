@@ -39,7 +39,7 @@ class OverlapModel(CommunityEstimator):
 
     Attributes
     ----------
-    membership_ : sparse array of shape (n_nodes, n_clusters_)
+    membership_ : sparse array of shape (n_nodes, n_clusters)
         For each of a node's communities, its share of the links that they explain.
     labels_ : ndarray of shape (n_nodes,)
         The strongest community of each node, numbered from the commonest.

@@ -50,7 +50,7 @@ class GraphSmoother(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         The number of columns in the result.
     n_features_in_ : int
         The number of features.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if those are all strings.
 
     Examples
@@ -105,7 +105,7 @@ class GraphSmoother(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
         Returns
         -------
-        embedding : ndarray of float32, of shape (n_nodes, n_components_)
+        embedding : ndarray of float32, of shape (n_nodes, n_components)
             A row for each row of ``X``.
         """
         check_parameters("GraphSmoother", vars(self), {"n_components": integer(1)})
@@ -131,7 +131,7 @@ class GraphSmoother(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
         Returns
         -------
-        embedding : ndarray of float32, of shape (n_nodes, n_components_)
+        embedding : ndarray of float32, of shape (n_nodes, n_components)
             A row for each row of ``X``.
         """
         check_is_fitted(self, "n_components_")
