@@ -25,8 +25,8 @@ def chromium():
 def opened(browser, path, width=1200):
     """Show a file, and assert at the end that it made no error and no request."""
     page, faults = browser.new_page(viewport={"width": width, "height": 900}), []
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: faults.append(dialog))
     page.on("console", lambda m: m.type == "error" and faults.append(m.text))
     page.on("request", lambda r: r.url != path.as_uri() and faults.append(r.url))
     page.goto(path.as_uri())

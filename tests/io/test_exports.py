@@ -107,6 +107,7 @@ def test_parquet_in_parts(tmp_path):
 
 
 def test_parquet_with_string_views():
+    pytest.importorskip("pyarrow", minversion="21", reason="it cannot write them")
     content = saved(pq.write_table, to_arrow(WEIGHTED, pa.string_view()))
     assert links(read(content)) == links_in(WEIGHTED)
 

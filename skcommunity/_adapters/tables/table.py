@@ -170,6 +170,8 @@ def _stream(table: Any) -> Any:
     import pyarrow as pa
 
     source = table.to_native() if _can_stream(table) else table.lazy().collect()
+    if isinstance(source, pa.Table):  # Older releases crash on exporting string views.
+        return source.to_reader()
     return pa.RecordBatchReader.from_stream(source)
 
 
