@@ -17,6 +17,7 @@ _EXPECTED_FAILURES = {
     "test_leiden.py": {
         "test_expected_stable_across_code_changes_cpm": _PARTITION,
         "test_cpm_node_weights_on_G": _LEVELS,
+        "test_comms_change_after_aggregation": _LEVELS,
         "test_weights_matter[modularity]": _LEVELS,
         "test_directed_weights_matter[modularity]": _LEVELS,
         "test_undirected_selfloops[cpm]": "pins that two random orders disagree",

@@ -47,16 +47,19 @@ def _answers(model):
     fitted = [name for name in dir(model) if name[-1] == "_" and name[0] != "_"]
     values = {name: getattr(model, name, None) for name in fitted}
     plain = np.ndarray | list | int | float
+    methods = [name for name in ("predict", "score") if hasattr(model, name)]
     return {
         "attributes": {k: v for k, v in values.items() if isinstance(v, plain)},
-        "predict": model.predict(new_links()),
-        "score": model.score(new_links()),
+        **{name: getattr(model, name)(new_links()) for name in methods},
     }
 
 
 def main():
     graph = weighted_graph()
-    models = {name: model.fit(graph) for name, model in _estimators()}
+    models = {
+        name: model.fit([graph] if getattr(model, "_takes_several", False) else graph)
+        for name, model in _estimators()
+    }
     nx.set_node_attributes(graph, "blue", "colour")
     text = "\n".join(nx.generate_graphml(graph))
     warm = skcommunity.Leiden(warm_start=True, random_state=0).fit(graph)

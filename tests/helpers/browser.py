@@ -35,4 +35,4 @@ def opened(browser, path, width=1200):
         yield page
     finally:
         page.close()
-    assert faults == []
+    assert faults == [], faults

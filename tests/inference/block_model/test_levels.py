@@ -40,10 +40,13 @@ def test_nested_blocks_have_both_levels():
 
 
 def test_attributes_describe_the_chosen_level():
-    model = fit(nested_blocks(), level=-1)
+    adjacency = nx.to_scipy_sparse_array(nested_blocks())
+    model = fit(adjacency, level=-1)
     assert (model.level_, model.n_clusters_) == (1, 3)
     inside = 0.062 + 0.4 * 39 / 119
-    assert_allclose(model.block_matrix_, np.where(np.eye(3), inside, 0.002), rtol=0.35)
+    members = np.eye(3)[model.labels_]
+    pairs = members.T @ (1 - np.eye(len(members))) @ members
+    assert_allclose(model.block_matrix_, members.T @ adjacency @ members / pairs, 0.01)
     assert_allclose(model.block_matrix_.diagonal(), inside, rtol=0.06)
 
 
