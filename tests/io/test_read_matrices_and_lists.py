@@ -30,6 +30,7 @@ PATH = {("a", "b"): 1, ("b", "c"): 1}
 NUMBERED = {("1", "2"): 1, ("2", "3"): 1}
 
 
+# A workbook's later bytes hold the time, and all workers must see the same ids.
 @pytest.mark.parametrize(
     "content",
     [
@@ -47,7 +48,7 @@ NUMBERED = {("1", "2"): 1, ("2", "3"): 1}
         ),
         json.dumps(nx.node_link_data(GRAPH, edges="links")),
     ],
-    ids=lambda content: repr(content[:12]),
+    ids=lambda content: repr(content[: 4 if isinstance(content, bytes) else 12]),
 )
 def test_two_triangles(content):
     assert links(read(content)) == links_in(TABLE)
